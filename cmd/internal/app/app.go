@@ -1,0 +1,103 @@
+// Package app wires the program's parts together.
+package app
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"log/slog"
+	"os"
+	"path/filepath"
+
+	"github.com/spree-auth-go/spree-auth/internal/clock"
+	"github.com/spree-auth-go/spree-auth/internal/config"
+	"github.com/spree-auth-go/spree-auth/internal/password"
+	"github.com/spree-auth-go/spree-auth/internal/secret"
+	"github.com/spree-auth-go/spree-auth/internal/staff"
+	"github.com/spree-auth-go/spree-auth/internal/throttle"
+	"github.com/spree-auth-go/spree-auth/models"
+	"github.com/spree-auth-go/spree-auth/strategies"
+)
+
+// Options are what the program takes from outside.
+type Options struct {
+	Config *config.Config
+	Log    io.Writer
+	// Custom holds the strategies that are not built in.
+	Custom strategies.Map
+	// Clock and Trace are for tests.
+	Clock clock.Clock
+	Trace func(statement string)
+}
+
+// App is an open database with the services that the commands and the server share.
+type App struct {
+	Config *config.Config
+	Log    *slog.Logger
+	DB     *models.DB
+	Staff  *staff.Service
+
+	clock  clock.Clock
+	custom strategies.Map
+	secret secret.Key
+	hasher *password.Hasher
+	limits *throttle.Limits
+}
+
+// Open connects to the database and migrates it. The caller must Close the App.
+func Open(ctx context.Context, options Options) (a *App, err error) {
+	cfg := options.Config
+	a = &App{
+		Config: cfg, Log: newLogger(options.Log, cfg.Log), clock: options.Clock, custom: options.Custom,
+		secret: secret.Key(cfg.Secret), hasher: password.NewHasher(cfg.Passwords),
+	}
+	// With PostgreSQL the secret is a setting, and a replica needs no folder.
+	if !cfg.Postgres() {
+		if err := makePrivateDir(cfg.DataDir); err != nil {
+			return nil, err
+		}
+	}
+	if cfg.Secret == "" {
+		if a.secret, err = secret.FromFile(cfg.DataDir); err != nil {
+			return nil, err
+		}
+	}
+	a.DB, err = models.Open(ctx, models.Options{
+		PostgresURL: cfg.DatabaseURL, SQLitePath: filepath.Join(cfg.DataDir, "spree-auth.db"),
+		PoolSize: cfg.DatabasePool, Clock: options.Clock, Trace: options.Trace,
+	})
+	if err != nil {
+		return nil, err
+	}
+	a.limits = throttle.New(a.DB, cfg.RateLimits, a.secret.For("rate limits"))
+	a.Staff = &staff.Service{DB: a.DB, Hasher: a.hasher, Limits: a.limits}
+	return a, nil
+}
+
+// Close closes the database.
+func (a *App) Close() error { return a.DB.Close() }
+
+// makePrivateDir also tightens a folder that exists, unless it is in other use: data_dir may be "." or a shared one.
+func makePrivateDir(path string) error {
+	if err := os.MkdirAll(path, 0o700); err != nil {
+		return fmt.Errorf("data_dir: %w", err)
+	}
+	if entries, err := os.ReadDir(path); err == nil && len(entries) == 0 {
+		// A mounted volume may belong to someone else. The files in it are private either way.
+		if err := os.Chmod(path, 0o700); err != nil && !errors.Is(err, os.ErrPermission) {
+			return fmt.Errorf("data_dir: %w", err)
+		}
+	}
+	return nil
+}
+
+func newLogger(out io.Writer, settings config.Log) *slog.Logger {
+	var level slog.Level
+	_ = level.UnmarshalText([]byte(settings.Level)) // config has checked it
+	options := &slog.HandlerOptions{Level: level}
+	if settings.Format == "json" {
+		return slog.New(slog.NewJSONHandler(out, options))
+	}
+	return slog.New(slog.NewTextHandler(out, options))
+}

@@ -1,0 +1,62 @@
+package cmd
+
+import (
+	"context"
+	"fmt"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/spree-auth-go/spree-auth/gen"
+	"github.com/spree-auth-go/spree-auth/handlers/render"
+	"github.com/spree-auth-go/spree-auth/internal/access"
+	"github.com/spree-auth-go/spree-auth/internal/staff"
+	"github.com/spree-auth-go/spree-auth/models"
+)
+
+var keyView = view[models.APIKey, gen.APIKey]{
+	header: []string{"ID", "NAME", "PREFIX", "SCOPES", "LAST USED", "REVOKED"},
+	object: render.Key,
+	row: func(record *models.APIKey) []string {
+		key := render.Key(record)
+		return []string{key.ID, key.Name, cell(key.TokenPrefix), cell(new(strings.Join(key.Scopes, ","))), cell(key.LastUsedAt), cell(key.RevokedAt)}
+	},
+}
+
+func (p *program) keysCommand() *cobra.Command {
+	list := p.storeCommand("list", "List a store's keys", func(ctx context.Context, c call) error {
+		keys, err := models.Get(ctx, c.DB, func(tx *models.Tx) ([]models.APIKey, error) { return tx.AllAPIKeys(c.store.ID) })
+		if err != nil {
+			return err
+		}
+		return keyView.list(p, keys)
+	})
+	revoke := p.storeCommand("revoke ID", "Stop a key from working", func(ctx context.Context, c call) error {
+		key, err := c.Staff.RevokeKey(ctx, access.Operator(c.store.ID), strings.TrimSpace(c.args[0]))
+		if err != nil {
+			return fmt.Errorf("in the store %q: %w", c.store.Code, err)
+		}
+		return keyView.one(p, key)
+	})
+	revoke.Args = cobra.ExactArgs(1)
+	return group("keys", "Manage secret API keys", p.createKeyCommand(), list, revoke)
+}
+
+func (p *program) createKeyCommand() *cobra.Command {
+	request := staff.NewKey{Type: models.SecretKey}
+	command := p.storeCommand("create", "Make a key and print it, this once", func(ctx context.Context, c call) error {
+		key, err := c.Staff.CreateKey(ctx, access.Operator(c.store.ID), request)
+		if err != nil {
+			return err
+		}
+		if p.asJSON {
+			return printJSON(p, render.IssuedKey(key))
+		}
+		fmt.Fprintf(p.Stderr, "Made %s. The key is shown this once:\n", render.Key(key.APIKey).ID)
+		_, err = fmt.Fprintln(p.Stdout, key.Token)
+		return err
+	})
+	requiredFlag(command, &request.Name, "name", "a `NAME` that says what the key is for")
+	command.Flags().StringSliceVar(&request.Scopes, "scopes", nil, "permission keys, read_all or write_all; with none, the key can only sign people in")
+	return command
+}

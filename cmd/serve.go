@@ -1,0 +1,82 @@
+package cmd
+
+import (
+	"context"
+	"fmt"
+
+	"github.com/spf13/cobra"
+
+	"github.com/spree-auth-go/spree-auth/cmd/internal/app"
+	"github.com/spree-auth-go/spree-auth/internal/secret"
+	"github.com/spree-auth-go/spree-auth/internal/staff"
+	"github.com/spree-auth-go/spree-auth/models"
+	"github.com/spree-auth-go/spree-auth/openapi"
+)
+
+const bootstrapEmail = "admin@example.com"
+
+func (p *program) serveCommand() *cobra.Command {
+	var bootstrap bool
+	command := p.appCommand("serve", "Run the server", func(ctx context.Context, a *app.App, _ []string) error {
+		ctx, stop := untilSignal(ctx)
+		defer stop()
+		spec, err := openapi.Load()
+		if err != nil {
+			return err
+		}
+		// The port comes first: if it is taken, the credentials that are shown only once are not yet made.
+		server, err := a.Listen(ctx, spec)
+		if err != nil {
+			return err
+		}
+		if bootstrap {
+			if err := p.bootstrap(ctx, a); err != nil {
+				return err
+			}
+		}
+		return server.Serve(ctx)
+	})
+	command.Flags().BoolVar(&bootstrap, "bootstrap", false, "on an empty database, make an admin and a login-only key, and print them once")
+	return command
+}
+
+func (p *program) bootstrap(ctx context.Context, a *app.App) error {
+	store, err := models.Get(ctx, a.DB, (*models.Tx).DefaultStore)
+	if err != nil {
+		return err
+	}
+	password := secret.Token()
+	key, err := a.Staff.Bootstrap(ctx, store.ID, staff.NewUser{Email: bootstrapEmail, Password: &password})
+	switch {
+	case err != nil:
+		return err
+	case key == nil:
+		a.Log.InfoContext(ctx, "accounts exist, so none was made; 'users set-password' and 'keys create' replace lost credentials")
+		return nil
+	case p.asJSON:
+		return printJSON(p, map[string]string{"email": bootstrapEmail, "password": password, "api_key": key.Token})
+	}
+	_, err = fmt.Fprintf(p.Stdout, `
+The first admin and a key that can only sign in. They are shown this once.
+
+  Email:    %[1]s
+  Password: %[2]s
+  API key:  %[3]s
+
+Sign in:
+
+  curl -i %[4]s/api/v3/admin/auth/login -H 'X-Spree-Api-Key: %[3]s' -H 'Content-Type: application/json' -d '{"email":"%[1]s","password":"%[2]s"}'
+
+`, bootstrapEmail, password, key.Token, a.Config.PublicURL)
+	return err
+}
+
+func (p *program) migrateCommand() *cobra.Command {
+	return p.appCommand("migrate", "Bring the database's schema up to date", func(context.Context, *app.App, []string) error {
+		if p.asJSON {
+			return printJSON(p, map[string]int64{"schema_version": models.SchemaVersion()})
+		}
+		_, err := fmt.Fprintf(p.Stdout, "The schema is at version %d.\n", models.SchemaVersion())
+		return err
+	})
+}

@@ -1,0 +1,44 @@
+package cmd
+
+import (
+	"context"
+	"strconv"
+
+	"github.com/spf13/cobra"
+
+	"github.com/spree-auth-go/spree-auth/cmd/internal/app"
+	"github.com/spree-auth-go/spree-auth/gen"
+	"github.com/spree-auth-go/spree-auth/handlers/render"
+	"github.com/spree-auth-go/spree-auth/internal/ids"
+	"github.com/spree-auth-go/spree-auth/models"
+)
+
+var storeView = view[models.Store, gen.StoreSummary]{
+	header: []string{"ID", "CODE", "NAME", "DEFAULT"},
+	object: render.StoreSummary,
+	row: func(store *models.Store) []string {
+		return []string{ids.Store.Format(store.ID), store.Code, store.Name, strconv.FormatBool(store.IsDefault)}
+	},
+}
+
+func (p *program) storesCommand() *cobra.Command {
+	var name, code string
+	create := p.appCommand("create", "Make a store, with its admin role", func(ctx context.Context, a *app.App, _ []string) error {
+		store, err := a.Staff.CreateStore(ctx, name, code)
+		if err != nil {
+			return err
+		}
+		return storeView.one(p, store)
+	})
+	requiredFlag(create, &name, "name", "the `NAME` that people see")
+	requiredFlag(create, &code, "code", "the `CODE` that --store takes")
+
+	list := p.appCommand("list", "List the stores", func(ctx context.Context, a *app.App, _ []string) error {
+		stores, err := models.Get(ctx, a.DB, (*models.Tx).Stores)
+		if err != nil {
+			return err
+		}
+		return storeView.list(p, stores)
+	})
+	return group("stores", "Manage stores", create, list)
+}

@@ -1,0 +1,141 @@
+package cmd
+
+import (
+	"context"
+	"slices"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/spree-auth-go/spree-auth/gen"
+	"github.com/spree-auth-go/spree-auth/handlers/render"
+	"github.com/spree-auth-go/spree-auth/internal/staff"
+	"github.com/spree-auth-go/spree-auth/internal/text"
+	"github.com/spree-auth-go/spree-auth/models"
+)
+
+func userView(storeID int64) view[models.Account, gen.AdminUser] {
+	return view[models.Account, gen.AdminUser]{
+		header: []string{"ID", "EMAIL", "NAME", "ROLES", "STATUS"},
+		object: func(account *models.Account) gen.AdminUser { return render.User(account, storeID) },
+		row: func(account *models.Account) []string {
+			user, status := render.User(account, storeID), "enabled"
+			if account.DisabledAt != nil {
+				status = "disabled"
+			}
+			roles := render.Each(user.Roles, func(role *gen.AdminUserRoleAssignment) string { return role.Name })
+			return []string{user.ID, user.Email, cell(user.FullName), cell(new(strings.Join(roles, ", "))), status}
+		},
+	}
+}
+
+func (p *program) usersCommand() *cobra.Command {
+	return group("users", "Manage accounts",
+		p.createUserCommand(),
+		p.listUsersCommand(),
+		p.setPasswordCommand(),
+		p.userCommandWith("role", "grant", "Give an account a role", (*staff.Service).Grant),
+		p.userCommandWith("role", "revoke", "Take a role from an account", (*staff.Service).Revoke),
+		p.userCommand("unlock", "Forget an account's failed attempts", (*staff.Service).Unlock),
+		p.userCommand("disable", "Shut an account out and end its sessions", (*staff.Service).Disable),
+		p.userCommand("enable", "Let a disabled account sign in again", (*staff.Service).Enable),
+	)
+}
+
+type (
+	userChange     func(s *staff.Service, ctx context.Context, storeID int64, email string) (*models.Account, error)
+	userChangeWith func(s *staff.Service, ctx context.Context, storeID int64, email, value string) (*models.Account, error)
+)
+
+// userCommand changes the account that --email names, and prints it.
+func (p *program) userCommand(name, summary string, change userChange) *cobra.Command {
+	var email string
+	command := p.storeCommand(name, summary, func(ctx context.Context, c call) error {
+		account, err := change(c.Staff, ctx, c.store.ID, email)
+		if err != nil {
+			return err
+		}
+		return userView(c.store.ID).one(p, account)
+	})
+	requiredFlag(command, &email, "email", "the account's email `ADDRESS`")
+	return command
+}
+
+// userCommandWith is a userCommand with one more required flag.
+func (p *program) userCommandWith(flag, name, summary string, change userChangeWith) *cobra.Command {
+	var value string
+	command := p.userCommand(name, summary, func(s *staff.Service, ctx context.Context, storeID int64, email string) (*models.Account, error) {
+		return change(s, ctx, storeID, email, value)
+	})
+	requiredFlag(command, &value, flag, "the "+flag+"'s `NAME`")
+	return command
+}
+
+func (p *program) createUserCommand() *cobra.Command {
+	var request staff.NewUser
+	var noPassword bool
+	source := &passwordSource{program: p}
+	command := p.userCommand("create", "Make an account", func(s *staff.Service, ctx context.Context, storeID int64, email string) (*models.Account, error) {
+		if !noPassword {
+			password, err := source.read(true)
+			if err != nil {
+				return nil, err
+			}
+			request.Password = &password
+		}
+		request.Email = email
+		return s.CreateUser(ctx, storeID, request)
+	})
+	source.addFlag(command)
+	command.Flags().BoolVar(&noPassword, "no-password", false, "make an account that signs in through a provider alone")
+	command.Flags().StringVar(&request.FirstName, "first-name", "", "first `NAME`")
+	command.Flags().StringVar(&request.LastName, "last-name", "", "last `NAME`")
+	command.Flags().StringVar(&request.Role, "role", models.AdminRole, "the role's `NAME`, or '' for none")
+	command.MarkFlagsMutuallyExclusive("password-stdin", "no-password")
+	return command
+}
+
+func (p *program) setPasswordCommand() *cobra.Command {
+	source := &passwordSource{program: p}
+	command := p.userCommand("set-password", "Give an account a new password and end its sessions",
+		func(s *staff.Service, ctx context.Context, storeID int64, email string) (*models.Account, error) {
+			password, err := source.read(true)
+			if err != nil {
+				return nil, err
+			}
+			return s.SetPassword(ctx, storeID, email, password)
+		})
+	source.addFlag(command)
+	return command
+}
+
+func (p *program) listUsersCommand() *cobra.Command {
+	var email string
+	command := p.storeCommand("list", "List every account, or with --store those of one store", func(ctx context.Context, c call) error {
+		accounts, err := allAccounts(ctx, c.DB)
+		if err != nil {
+			return err
+		}
+		return userView(c.store.ID).list(p, slices.DeleteFunc(accounts, func(account models.Account) bool {
+			return email != "" && account.EmailKey != text.EmailKey(email) || p.storeCode != "" && len(account.In(c.store.ID)) == 0
+		}))
+	})
+	command.Flags().StringVar(&email, "email", "", "only the account with this `ADDRESS`")
+	return command
+}
+
+func allAccounts(ctx context.Context, db *models.DB) (accounts []models.Account, err error) {
+	for last := int64(0); ; last = accounts[len(accounts)-1].ID {
+		batch, err := models.Get(ctx, db, func(tx *models.Tx) ([]models.Account, error) {
+			users, err := tx.UsersAfter(last)
+			if err != nil {
+				return nil, err
+			}
+			return tx.Accounts(users)
+		})
+		if err != nil || len(batch) == 0 {
+			return accounts, err
+		}
+		accounts = append(accounts, batch...)
+	}
+}

@@ -1,0 +1,90 @@
+package handlers
+
+import (
+	"errors"
+	"math"
+	"net/http"
+	"strconv"
+
+	"github.com/labstack/echo/v4"
+
+	"github.com/spree-auth-go/spree-auth/gen"
+	"github.com/spree-auth-go/spree-auth/internal/access"
+	"github.com/spree-auth-go/spree-auth/internal/fault"
+)
+
+var statuses = map[fault.Code]int{
+	fault.InvalidRequest:         http.StatusBadRequest,
+	fault.InvalidProvider:        http.StatusBadRequest,
+	fault.InvalidToken:           http.StatusUnauthorized,
+	fault.InvalidRefreshToken:    http.StatusUnauthorized,
+	fault.AuthenticationRequired: http.StatusUnauthorized,
+	fault.AuthenticationFailed:   http.StatusUnauthorized,
+	fault.AccountNotProvisioned:  http.StatusUnauthorized,
+	fault.AccessDenied:           http.StatusForbidden,
+	fault.RecordNotFound:         http.StatusNotFound,
+	fault.RouteNotFound:          http.StatusNotFound,
+	fault.MethodNotAllowed:       http.StatusMethodNotAllowed,
+	fault.RequestTooLarge:        http.StatusRequestEntityTooLarge,
+	fault.ValidationError:        http.StatusUnprocessableEntity,
+	fault.RateLimitExceeded:      http.StatusTooManyRequests,
+	fault.ServiceUnavailable:     http.StatusServiceUnavailable,
+}
+
+func statusOf(refusal *fault.Error) int {
+	if status, known := statuses[refusal.Code]; known {
+		return status
+	}
+	return http.StatusServiceUnavailable
+}
+
+func badRequest(message string) *fault.Error { return fault.New(fault.InvalidRequest, message) }
+
+// writeError is the one place where an error becomes an answer.
+func (s *Server) writeError(c echo.Context, err error) {
+	refusal := refusalOf(err)
+	if x := exchangeOf(c.Request().Context()); x != nil {
+		x.refusal = refusal
+	}
+	if c.Response().Committed {
+		return
+	}
+	headers := c.Response().Header()
+	if refusal.RetryAfter > 0 {
+		headers.Set(echo.HeaderRetryAfter, strconv.Itoa(int(math.Ceil(refusal.RetryAfter.Seconds()))))
+	}
+	if refusal.Code == access.ErrRefresh.Code && refusal.Message == access.ErrRefresh.Message {
+		headers.Set(echo.HeaderSetCookie, s.clearedRefreshCookie())
+	}
+	body := gen.ErrorResponse{Error: gen.ErrorDetail{Code: string(refusal.Code), Message: refusal.Message, Details: detailsOf(refusal)}}
+	headers.Set(echo.HeaderContentType, echo.MIMEApplicationJSON)
+	_ = c.JSON(statusOf(refusal), body) // fails only if the client has gone
+}
+
+func refusalOf(err error) *fault.Error {
+	fromEcho, ok := errors.AsType[*echo.HTTPError](err)
+	switch {
+	case !ok:
+		return fault.From(err)
+	case fromEcho.Code == http.StatusNotFound:
+		return fault.New(fault.RouteNotFound, "No such route")
+	case fromEcho.Code == http.StatusMethodNotAllowed:
+		return fault.New(fault.MethodNotAllowed, "This route does not take that method")
+	}
+	// The generated binders' messages quote the value, which may be a token.
+	return badRequest("A parameter or the body cannot be read")
+}
+
+func detailsOf(refusal *fault.Error) *map[string]any {
+	details := map[string]any{}
+	for name, list := range refusal.Lists {
+		details[name] = list
+	}
+	for name, value := range refusal.Values {
+		details[name] = value
+	}
+	if len(details) == 0 {
+		return nil
+	}
+	return &details
+}

@@ -1,0 +1,73 @@
+package handlers
+
+import (
+	"net/http"
+	"strings"
+
+	"github.com/labstack/echo/v4"
+
+	"github.com/spree-auth-go/spree-auth/internal/access"
+)
+
+const (
+	headerAPIKey  = "X-Spree-Api-Key"
+	headerStoreID = "X-Spree-Store-Id"
+
+	maxHeaderBytes = 32 << 10
+)
+
+// guard holds a request to its operation in the spec: limits, then credentials and permission, then schema.
+func (s *Server) guard(next echo.HandlerFunc) echo.HandlerFunc {
+	return func(c echo.Context) error {
+		request := c.Request()
+		if headerBytes(request) > maxHeaderBytes {
+			return badRequest("The address and headers are larger than 32 KB")
+		}
+		x := exchangeOf(request.Context())
+		if x.route == nil {
+			return next(c)
+		}
+		raw, err := readBody(request, x.route.BodyLimit)
+		if err != nil {
+			return err
+		}
+		if x.route.inAPI {
+			if x.caller, err = s.Gate.Admit(request.Context(), x.route.rule, credentialsOf(request, x.route.rule)); err != nil {
+				return err
+			}
+		}
+		if err := checkParameters(c, x.route.Params); err != nil {
+			return err
+		}
+		if err := checkBody(request, x.route.BodySchema(), raw); err != nil {
+			return err
+		}
+		return next(c)
+	}
+}
+
+func headerBytes(request *http.Request) int {
+	size := len(request.RequestURI)
+	for name, values := range request.Header {
+		for _, value := range values {
+			size += len(name) + len(value)
+		}
+	}
+	return size
+}
+
+func credentialsOf(request *http.Request, rule access.Rule) access.Credentials {
+	sent := access.Credentials{Key: request.Header.Get(headerAPIKey), StoreID: request.Header.Get(headerStoreID)}
+	// Any other scheme is a proxy's business, such as Basic on a staging site.
+	if scheme, jwt, _ := strings.Cut(request.Header.Get(echo.HeaderAuthorization), " "); strings.EqualFold(scheme, "Bearer") {
+		sent.JWT = strings.TrimSpace(jwt)
+	}
+	if rule.Cookie {
+		for _, cookie := range request.CookiesNamed(refreshCookieName) {
+			if cookie.Value != "" {
+				sent.Cookies = append(sent.Cookies, cookie.Value)
+			}
+		}
+	}
+	return sent
+}

@@ -1,0 +1,157 @@
+package handlers
+
+import (
+	"context"
+	"fmt"
+	"log/slog"
+	"net/http"
+	"net/netip"
+	"runtime/debug"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/google/uuid"
+	"github.com/labstack/echo/v4"
+
+	"github.com/spree-auth-go/spree-auth/internal/access"
+	"github.com/spree-auth-go/spree-auth/internal/fault"
+	"github.com/spree-auth-go/spree-auth/internal/text"
+	"github.com/spree-auth-go/spree-auth/internal/visit"
+)
+
+// exchange is what the middleware has learned of a request.
+type exchange struct {
+	visit visit.Visit
+	// route is nil unless the request is for an operation of the spec.
+	route  *route
+	caller *access.Caller
+	// refusal is the error that was answered, for the log.
+	refusal *fault.Error
+}
+
+type exchangeKey struct{}
+
+func exchangeOf(ctx context.Context) *exchange {
+	found, _ := ctx.Value(exchangeKey{}).(*exchange)
+	return found
+}
+
+// callerOf returns whom the gate admitted.
+func callerOf(ctx context.Context) *access.Caller { return exchangeOf(ctx).caller }
+
+// observe is the outermost middleware: it names the request, sets the headers of every answer, and logs one line.
+func (s *Server) observe(routes map[routeKey]*route) echo.MiddlewareFunc {
+	headers := s.securityHeaders()
+	return func(next echo.HandlerFunc) echo.HandlerFunc {
+		return func(c echo.Context) error {
+			start, request := time.Now(), c.Request()
+			x := &exchange{route: routes[routeKey{request.Method, c.Path()}], visit: visit.Visit{
+				RequestID: requestID(request.Header.Get(echo.HeaderXRequestID)),
+				Addr:      clientAddr(request, s.Config.TrustedProxies),
+				UserAgent: text.Clip(request.UserAgent(), text.MaxName),
+			}}
+			c.SetRequest(request.WithContext(context.WithValue(visit.With(request.Context(), &x.visit), exchangeKey{}, x)))
+			out := c.Response().Header()
+			for name, value := range headers {
+				out[name] = value
+			}
+			out[echo.HeaderXRequestID] = []string{x.visit.RequestID}
+			if err := recovering(next, c); err != nil {
+				s.writeError(c, err)
+			}
+			s.logRequest(c, x, time.Since(start))
+			return nil
+		}
+	}
+}
+
+func (s *Server) securityHeaders() http.Header {
+	headers := http.Header{
+		"Cache-Control":          {"private, no-store"},
+		"X-Content-Type-Options": {"nosniff"},
+		"X-Frame-Options":        {"DENY"},
+		"Referrer-Policy":        {"strict-origin-when-cross-origin"},
+		"Permissions-Policy":     {"camera=(), microphone=(), geolocation=()"},
+	}
+	if s.Config.HTTPS() {
+		headers.Set("Strict-Transport-Security", "max-age=31536000; includeSubDomains")
+	}
+	return headers
+}
+
+func recovering(next echo.HandlerFunc, c echo.Context) (err error) {
+	defer func() {
+		if value := recover(); value != nil {
+			err = fmt.Errorf("panic: %v\n%s", value, debug.Stack())
+		}
+	}()
+	return next(c)
+}
+
+// logRequest names the route's template, never the path or query that was sent: tokens travel in those.
+func (s *Server) logRequest(c echo.Context, x *exchange, took time.Duration) {
+	ctx, status, level := c.Request().Context(), c.Response().Status, slog.LevelInfo
+	switch {
+	case x.refusal != nil && x.refusal.Code == fault.ServiceUnavailable:
+		level = slog.LevelError
+	case x.route != nil && !x.route.inAPI:
+		level = slog.LevelDebug
+	}
+	if !s.Log.Enabled(ctx, level) {
+		return
+	}
+	attrs := append(make([]slog.Attr, 0, 8),
+		slog.String("method", text.Clip(c.Request().Method, 8)),
+		slog.String("route", c.Path()),
+		slog.Int("status", status),
+		slog.Duration("took", took.Round(time.Microsecond)),
+		slog.String("address", x.visit.Address()),
+		slog.String("request_id", x.visit.RequestID),
+	)
+	if x.refusal != nil {
+		attrs = append(attrs, slog.String("code", string(x.refusal.Code)))
+		if x.refusal.Cause != nil {
+			attrs = append(attrs, slog.String("cause", text.Clip(x.refusal.Cause.Error(), 4096)))
+		}
+	}
+	s.Log.LogAttrs(ctx, level, "request", attrs...)
+}
+
+// requestID keeps a proxy's id if it is plainly one, so that two logs can be joined.
+func requestID(sent string) string {
+	plain := !strings.ContainsFunc(sent, func(r rune) bool {
+		return r != '-' && (r < '0' || r > '9') && (r < 'a' || r > 'z') && (r < 'A' || r > 'Z')
+	})
+	if plain && sent != "" && len(sent) <= 64 {
+		return sent
+	}
+	return uuid.NewString()
+}
+
+// clientAddr walks X-Forwarded-For from the right for as long as the hop that wrote it is trusted.
+func clientAddr(request *http.Request, proxies []netip.Prefix) netip.Addr {
+	addr := parseAddr(request.RemoteAddr)
+	if len(proxies) == 0 {
+		return addr
+	}
+	hops := strings.Split(strings.Join(request.Header.Values(echo.HeaderXForwardedFor), ","), ",")
+	for _, hop := range slices.Backward(hops) {
+		previous := parseAddr(strings.TrimSpace(hop))
+		if !previous.IsValid() || !slices.ContainsFunc(proxies, func(proxy netip.Prefix) bool { return proxy.Contains(addr) }) {
+			break
+		}
+		addr = previous
+	}
+	return addr
+}
+
+// parseAddr also takes an address with a port, which some proxies write.
+func parseAddr(hop string) netip.Addr {
+	withPort, err := netip.ParseAddrPort(hop)
+	addr := withPort.Addr()
+	if err != nil {
+		addr, _ = netip.ParseAddr(strings.Trim(hop, "[]"))
+	}
+	return addr.Unmap().WithZone("")
+}

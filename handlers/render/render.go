@@ -1,0 +1,59 @@
+// Package render turns records into the API's objects, for the handlers and for the commands' --json.
+// It is not part of the offered Go API.
+package render
+
+import (
+	"time"
+
+	"github.com/spree-auth-go/spree-auth/gen"
+	"github.com/spree-auth-go/spree-auth/internal/ids"
+	"github.com/spree-auth-go/spree-auth/internal/staff"
+	"github.com/spree-auth-go/spree-auth/models"
+)
+
+func timestamp(t time.Time) gen.Timestamp { return t.UTC().Format("2006-01-02T15:04:05.000Z") }
+
+func optionalTimestamp(t *time.Time) *gen.Timestamp {
+	if t == nil {
+		return nil
+	}
+	return new(timestamp(*t))
+}
+
+// Each renders a list. The result is never nil, because Spree's dashboard crashes on a null list.
+func Each[Record, Object any](records []Record, render func(*Record) Object) []Object {
+	objects := make([]Object, len(records))
+	for i := range records {
+		objects[i] = render(&records[i])
+	}
+	return objects
+}
+
+// StoreSummary renders a store's name.
+func StoreSummary(store *models.Store) gen.StoreSummary {
+	return gen.StoreSummary{ID: ids.Store.Format(store.ID), Name: store.Name, Code: store.Code}
+}
+
+// Key renders a stored API key.
+func Key(key *models.APIKey) gen.APIKey {
+	return gen.APIKey{
+		ID:             ids.APIKey.Format(key.ID),
+		Name:           key.Name,
+		KeyType:        gen.APIKeyType(key.KeyType),
+		TokenPrefix:    key.TokenPrefix,
+		PlaintextToken: key.PublishableToken,
+		Scopes:         append([]string{}, key.Scopes...),
+		CreatedByEmail: key.CreatedByEmail,
+		LastUsedAt:     optionalTimestamp(key.LastUsedAt),
+		RevokedAt:      optionalTimestamp(key.RevokedAt),
+		CreatedAt:      timestamp(key.CreatedAt),
+		UpdatedAt:      timestamp(key.UpdatedAt),
+	}
+}
+
+// IssuedKey renders a new API key, with its token.
+func IssuedKey(issued *staff.IssuedKey) gen.APIKey {
+	key := Key(issued.APIKey)
+	key.PlaintextToken = &issued.Token
+	return key
+}

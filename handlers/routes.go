@@ -1,0 +1,59 @@
+package handlers
+
+import (
+	"errors"
+	"fmt"
+	"strings"
+
+	"github.com/labstack/echo/v4"
+
+	"github.com/spree-auth-go/spree-auth/internal/access"
+	"github.com/spree-auth-go/spree-auth/openapi"
+)
+
+// route is an operation with its policy worked out.
+type route struct {
+	*openapi.Operation
+	rule access.Rule
+	// inAPI is false for the probes and documents at the root, which look at no credential.
+	inAPI bool
+}
+
+type routeKey struct{ method, path string }
+
+func (s *Server) routes(spec *openapi.Spec, generated []*echo.Route) (map[routeKey]*route, error) {
+	routes := map[routeKey]*route{}
+	var problems []error
+	for _, op := range spec.Operations {
+		for _, permission := range []string{op.Permission, op.KeyPermission} {
+			if permission != "" && !access.IsPermission(permission) {
+				problems = append(problems, fmt.Errorf("%s %s: %q is not in the permission catalog", op.Method, op.Path, permission))
+			}
+		}
+		routes[routeKey{op.Method, strings.NewReplacer("{", ":", "}", "").Replace(op.Path)}] = s.newRoute(op)
+	}
+	drifted := len(generated) != len(routes)
+	for _, r := range generated {
+		drifted = drifted || routes[routeKey{r.Method, r.Path}] == nil
+	}
+	if drifted {
+		problems = append(problems, errors.New("gen/ does not have the spec's operations; run make generate"))
+	}
+	return routes, errors.Join(problems...)
+}
+
+func (s *Server) newRoute(op *openapi.Operation) *route {
+	keyWaived := op.OperationID == "login" && !s.Config.Login.RequireAPIKey
+	return &route{
+		Operation: op,
+		inAPI:     strings.HasPrefix(op.Path, apiPath+"/") || !op.Anonymous,
+		rule: access.Rule{
+			Key:           op.Takes(openapi.APIKey),
+			JWT:           op.Takes(openapi.Bearer),
+			Cookie:        op.Takes(openapi.RefreshCookie),
+			Anonymous:     op.Anonymous || keyWaived,
+			Permission:    op.Permission,
+			KeyPermission: op.KeyPermission,
+		},
+	}
+}

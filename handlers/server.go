@@ -1,0 +1,50 @@
+// Package handlers implements the generated server interface, and the middleware that enforces the spec before it.
+// It is not part of the offered Go API, and may change in any release.
+package handlers
+
+import (
+	"log/slog"
+	"net/http"
+
+	"github.com/labstack/echo/v4"
+
+	"github.com/spree-auth-go/spree-auth/gen"
+	"github.com/spree-auth-go/spree-auth/internal/access"
+	"github.com/spree-auth-go/spree-auth/internal/config"
+	"github.com/spree-auth-go/spree-auth/internal/signin"
+	"github.com/spree-auth-go/spree-auth/internal/staff"
+	"github.com/spree-auth-go/spree-auth/models"
+	"github.com/spree-auth-go/spree-auth/openapi"
+)
+
+// The paths that the spec's operations lie under.
+const (
+	apiPath  = "/api/v3/admin"
+	authPath = apiPath + "/auth"
+)
+
+// Server holds what the handlers call.
+type Server struct {
+	Config *config.Config
+	Log    *slog.Logger
+	DB     *models.DB
+	Gate   *access.Gate
+	SignIn *signin.Service
+	Staff  *staff.Service
+}
+
+// The compiler names here any operation of the spec that has no handler.
+var _ gen.StrictServerInterface = (*Server)(nil)
+
+// Handler serves the spec. It fails if the generated routes are not exactly the spec's operations.
+func (s *Server) Handler(spec *openapi.Spec) (http.Handler, error) {
+	router := echo.New()
+	router.HTTPErrorHandler = func(err error, c echo.Context) { s.writeError(c, err) }
+	gen.RegisterHandlers(router, gen.NewStrictHandler(s, nil))
+	routes, err := s.routes(spec, router.Routes())
+	if err != nil {
+		return nil, err
+	}
+	router.Use(s.observe(routes), s.guard)
+	return router, nil
+}

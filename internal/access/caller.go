@@ -1,0 +1,90 @@
+// Package access decides who is calling, in which store, and whether they may.
+package access
+
+import (
+	"github.com/spree-auth-go/spree-auth/internal/audit"
+	"github.com/spree-auth-go/spree-auth/internal/fault"
+	"github.com/spree-auth-go/spree-auth/models"
+)
+
+// Caller is who made a request: a user, an API key, the operator at the command line, or nobody.
+type Caller struct {
+	// Account and Session are set by a live JWT or refresh cookie.
+	Account *models.Account
+	Session *models.Session
+	// Generation is that of the refresh cookie, which may not be the session's live one.
+	Generation int64
+	// Key is the live API key that was sent. Beside a user, it only picks the store.
+	Key *models.APIKey
+	// StoreID is zero if nothing in the request names a store.
+	StoreID int64
+	// Held is what the caller may do in that store.
+	Held Set
+	// needs is the permission that the caller was admitted for.
+	needs    string
+	operator bool
+}
+
+// Operator is whoever runs a command. They have the database, and so every permission.
+func Operator(storeID int64) *Caller {
+	return &Caller{StoreID: storeID, Held: Everything, operator: true}
+}
+
+// IsOperator reports whether the caller is at the command line.
+func (c *Caller) IsOperator() bool { return c.operator }
+
+// Actor names the caller in the audit trail.
+func (c *Caller) Actor() audit.Party {
+	switch {
+	case c.operator:
+		return audit.CommandLine
+	case c.Account != nil:
+		return audit.User(&c.Account.User)
+	case c.Key != nil:
+		return audit.Key(c.Key)
+	}
+	return audit.Anonymous
+}
+
+// Denied is a 403.
+func Denied(message string) *fault.Error { return fault.New(fault.AccessDenied, message) }
+
+// authorize works out what the caller holds, and checks that it is enough.
+func (c *Caller) authorize() error {
+	message, detail := "API key lacks scope: ", "required_scope"
+	if c.Account == nil {
+		c.Held = SetOf(c.Key.Scopes...)
+	} else {
+		grants := c.Account.In(c.StoreID)
+		if len(grants) == 0 {
+			return Denied("You do not have access to this store.")
+		}
+		c.Held = OfGrants(grants)
+		message, detail = "Missing permission: ", "required_permission"
+	}
+	if c.Held.Covers(SetOf(c.needs)) {
+		return nil
+	}
+	denied := Denied(message + c.needs)
+	denied.Values = map[string]string{detail: c.needs}
+	return denied
+}
+
+// Lock makes the transaction the only one that is changing the store's access, and checks the caller again:
+// what they held when the request came in may have been taken away while it waited.
+func (c *Caller) Lock(tx *models.Tx) (err error) {
+	if err := tx.LockStore(c.StoreID); err != nil || c.operator {
+		return err
+	}
+	if c.Account != nil {
+		if c.Account, err = tx.Account(&c.Account.User); err != nil {
+			return err
+		}
+		return c.authorize()
+	}
+	key, err := tx.APIKey(c.StoreID, c.Key.ID)
+	if err == nil && (key == nil || key.RevokedAt != nil) {
+		return errKey
+	}
+	return err
+}

@@ -1,0 +1,119 @@
+package config
+
+import (
+	"cmp"
+	"fmt"
+	"net"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/spree-auth-go/spree-auth/internal/secret"
+	"github.com/spree-auth-go/spree-auth/internal/weburl"
+)
+
+// MaxBcryptCost bounds the work that one stored hash can ask for.
+const MaxBcryptCost = 16
+
+// check validates the values, and puts them in the form that the rest of the program expects.
+func (l *loader) check(c *Config) {
+	l.checkAddresses(c)
+	l.checkStorage(c)
+	l.oneOf("log.level", &c.Log.Level, "debug", "info", "warn", "error")
+	l.oneOf("log.format", &c.Log.Format, "text", "json")
+
+	l.oneOf("jwt.algorithm", &c.JWT.Algorithm, "HS256")
+	l.checkSecret("jwt.secret", c.JWT.Secret)
+	between(l, "jwt.ttl", c.JWT.TTL, time.Second, day)
+	between(l, "refresh.ttl", c.Refresh.TTL, time.Second, 3650*day)
+	between(l, "refresh.max_age", c.Refresh.MaxAge, time.Second, 3650*day)
+	between(l, "refresh.grace", c.Refresh.Grace, 0, time.Hour)
+	between(l, "refresh.recovery", c.Refresh.Recovery, 0, day)
+	l.oneOf("refresh.same_site", &c.Refresh.SameSite, "auto", "lax", "strict", "none")
+	if c.Refresh.SameSite == "none" && !c.HTTPS() {
+		l.fail("refresh.same_site", "none needs an https public_url, or browsers drop the cookie")
+	}
+
+	l.oneOf("passwords.algorithm", &c.Passwords.Algorithm, "argon2id", "bcrypt")
+	between(l, "passwords.bcrypt_cost", c.Passwords.BcryptCost, 4, MaxBcryptCost)
+	between(l, "passwords.workers", c.Passwords.Workers, 1, 1024)
+	between(l, "passwords.queue", c.Passwords.Queue, 0, 100_000)
+
+	between(l, "rate_limits.window", c.RateLimits.Window, time.Second, day)
+	between(l, "rate_limits.account_address", c.RateLimits.AccountAddress, 1, maxLimit)
+	between(l, "rate_limits.account", c.RateLimits.Account, 1, maxLimit)
+	between(l, "rate_limits.address", c.RateLimits.Address, 1, maxLimit)
+	between(l, "audit.retention", c.Audit.Retention, time.Second, 3650*day)
+}
+
+const maxLimit = 1_000_000
+
+func (l *loader) checkAddresses(c *Config) {
+	l.checkListener("addr", c.Addr)
+	l.checkBaseURL("public_url", &c.PublicURL)
+	l.checkBaseURL("dashboard_url", &c.DashboardURL)
+	for i, origin := range c.TrustedOrigins {
+		canonical, problem := weburl.BareOrigin(origin)
+		if problem != "" {
+			l.fail("trusted_origins", fmt.Sprintf("entry %d %s", i+1, problem))
+		}
+		c.TrustedOrigins[i] = canonical
+	}
+}
+
+func (l *loader) checkListener(key, addr string) {
+	_, port, err := net.SplitHostPort(addr)
+	if _, portErr := strconv.ParseUint(port, 10, 16); err != nil || portErr != nil {
+		l.fail(key, "must be host:port, such as 127.0.0.1:3000")
+	}
+}
+
+// checkBaseURL leaves the address without a final slash, so that paths can be appended to it.
+func (l *loader) checkBaseURL(key string, address *string) {
+	if *address == "" {
+		return
+	}
+	parsed, ok := weburl.Parse(*address)
+	if !ok || parsed.RawQuery != "" || parsed.Fragment != "" || strings.Contains(parsed.Path, ";") {
+		l.fail(key, "must be an http:// or https:// address with no query")
+		return
+	}
+	*address = weburl.Origin(parsed) + strings.TrimRight(parsed.EscapedPath(), "/")
+}
+
+func (l *loader) checkStorage(c *Config) {
+	if c.DataDir == "" {
+		l.fail("data_dir", "must name a folder")
+	}
+	if c.DatabaseURL != "" && !c.Postgres() {
+		l.fail("database_url", "must start with postgres://; leave it out to use SQLite in data_dir")
+	}
+	between(l, "database_pool", c.DatabasePool, 2, 1000)
+	l.checkSecret("secret", c.Secret)
+	if c.Postgres() && c.Secret == "" {
+		l.fail("secret", "must be set with PostgreSQL, so that every replica has the same one; try: openssl rand -hex 32")
+	}
+}
+
+func (l *loader) checkSecret(key, value string) {
+	if value != "" && len(value) < secret.MinLength {
+		l.fail(key, fmt.Sprintf("must be %d bytes or more", secret.MinLength))
+	}
+}
+
+// oneOf accepts any case, and leaves the value spelled as in allowed.
+func (l *loader) oneOf(key string, value *string, allowed ...string) {
+	for _, candidate := range allowed {
+		if strings.EqualFold(*value, candidate) {
+			*value = candidate
+			return
+		}
+	}
+	l.fail(key, "must be one of "+strings.Join(allowed, ", "))
+}
+
+func between[T cmp.Ordered](l *loader, key string, value, least, most T) {
+	if value < least || value > most {
+		l.fail(key, fmt.Sprintf("must be between %v and %v", least, most))
+	}
+}

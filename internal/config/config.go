@@ -1,0 +1,128 @@
+// Package config reads the settings from a YAML file and the environment, and names every problem at once.
+package config
+
+import (
+	"net"
+	"net/netip"
+	"runtime"
+	"strings"
+	"time"
+)
+
+// Config is every setting. A field's yaml tag is its key; docs/configuration.md explains each.
+type Config struct {
+	Addr           string         `yaml:"addr"`
+	PublicURL      string         `yaml:"public_url"`
+	DashboardURL   string         `yaml:"dashboard_url"`
+	TrustedOrigins []string       `yaml:"trusted_origins"`
+	TrustedProxies []netip.Prefix `yaml:"trusted_proxies"`
+	DataDir        string         `yaml:"data_dir"`
+	DatabaseURL    string         `yaml:"database_url"`
+	DatabasePool   int            `yaml:"database_pool"`
+	Secret         string         `yaml:"secret"`
+	Log            Log            `yaml:"log"`
+	Login          Login          `yaml:"login"`
+	JWT            JWT            `yaml:"jwt"`
+	Refresh        Refresh        `yaml:"refresh"`
+	Passwords      Passwords      `yaml:"passwords"`
+	RateLimits     RateLimits     `yaml:"rate_limits"`
+	Audit          Audit          `yaml:"audit"`
+	Spree          Spree          `yaml:"spree"`
+
+	Providers map[string]*Provider `yaml:"providers"`
+}
+
+// Log says what goes to standard error.
+type Log struct {
+	Level  string `yaml:"level"`
+	Format string `yaml:"format"`
+}
+
+// Login says what a login needs.
+type Login struct {
+	RequireAPIKey bool `yaml:"require_api_key"`
+	Password      bool `yaml:"password"`
+}
+
+// JWT describes the access token.
+type JWT struct {
+	Secret    string        `yaml:"secret"`
+	TTL       time.Duration `yaml:"ttl"`
+	Algorithm string        `yaml:"algorithm"`
+}
+
+// Refresh describes the life of a session and its cookie.
+type Refresh struct {
+	TTL      time.Duration `yaml:"ttl"`
+	MaxAge   time.Duration `yaml:"max_age"`
+	Grace    time.Duration `yaml:"grace"`
+	Recovery time.Duration `yaml:"recovery"`
+	SameSite string        `yaml:"same_site"`
+}
+
+// Passwords says how passwords are hashed, and how many at a time.
+type Passwords struct {
+	Algorithm  string `yaml:"algorithm"`
+	BcryptCost int    `yaml:"bcrypt_cost"`
+	Pepper     string `yaml:"pepper"`
+	Workers    int    `yaml:"workers"`
+	Queue      int    `yaml:"queue"`
+}
+
+// RateLimits holds how many attempts of each kind fit in Window.
+type RateLimits struct {
+	Enabled        bool          `yaml:"enabled"`
+	Window         time.Duration `yaml:"window"`
+	AccountAddress int           `yaml:"account_address"`
+	Account        int           `yaml:"account"`
+	Address        int           `yaml:"address"`
+}
+
+// Audit says how long events are kept.
+type Audit struct {
+	Retention time.Duration `yaml:"retention"`
+}
+
+// Spree holds what imported records need.
+type Spree struct {
+	SecretKeyBase string `yaml:"secret_key_base"`
+}
+
+const day = 24 * time.Hour
+
+func defaults() *Config {
+	return &Config{
+		Addr:         "127.0.0.1:3000",
+		DataDir:      "./data",
+		DatabasePool: 20,
+		Log:          Log{Level: "info", Format: "text"},
+		Login:        Login{RequireAPIKey: true, Password: true},
+		JWT:          JWT{TTL: 5 * time.Minute, Algorithm: "HS256"},
+		Refresh:      Refresh{TTL: 30 * day, MaxAge: 90 * day, Grace: time.Minute, Recovery: 15 * time.Minute, SameSite: "auto"},
+		// Each argon2id worker holds 19 MiB, so a large machine does not get one for every core.
+		Passwords:  Passwords{Algorithm: "argon2id", BcryptCost: 12, Workers: min(runtime.GOMAXPROCS(0), 8), Queue: 256},
+		RateLimits: RateLimits{Enabled: true, Window: 15 * time.Minute, AccountAddress: 5, Account: 25, Address: 100},
+		Audit:      Audit{Retention: 365 * day},
+		Providers:  map[string]*Provider{},
+	}
+}
+
+// Postgres reports whether the database is PostgreSQL.
+func (c *Config) Postgres() bool {
+	return strings.HasPrefix(c.DatabaseURL, "postgres://") || strings.HasPrefix(c.DatabaseURL, "postgresql://")
+}
+
+// HTTPS reports whether browsers reach the server over TLS.
+func (c *Config) HTTPS() bool { return strings.HasPrefix(c.PublicURL, "https://") }
+
+// DefaultPublicURL derives public_url from addr if it is not set. The port is known only once the server listens.
+func (c *Config) DefaultPublicURL(port string) {
+	if c.PublicURL != "" {
+		return
+	}
+	host, _, _ := net.SplitHostPort(c.Addr)
+	if host == "" || net.ParseIP(host).IsUnspecified() {
+		host = "localhost"
+	}
+	c.PublicURL = strings.TrimSuffix("http://"+net.JoinHostPort(host, port), ":80")
+}

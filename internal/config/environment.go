@@ -1,0 +1,74 @@
+package config
+
+import (
+	"maps"
+	"reflect"
+	"regexp"
+	"slices"
+	"strings"
+)
+
+const (
+	envPrefix      = "SPREE_AUTH_"
+	providerPrefix = envPrefix + "PROVIDERS_"
+	fileVariable   = envPrefix + "CONFIG"
+)
+
+// serviceLink matches what Kubernetes puts in every pod's environment for a service named spree-auth.
+var serviceLink = regexp.MustCompile(`_SERVICE_(HOST|PORT\w*)=|_PORT_\d+_(TCP|UDP)\w*=|_PORT=(tcp|udp)://`)
+
+func (l *loader) readEnvironment(cfg *Config) {
+	for _, name := range slices.Sorted(maps.Keys(l.env)) {
+		if strings.HasPrefix(name, providerPrefix) && !l.referenced[name] {
+			declareProvider(cfg, name)
+		}
+	}
+	known := map[string]bool{fileVariable: true}
+	eachSetting(cfg, func(key string, field reflect.Value) {
+		name := envName(key)
+		known[name] = true
+		// An empty variable counts as unset, which is how container tools pass on one that is missing.
+		if value := l.env[name]; value != "" {
+			l.set(key, value, field)
+		}
+	})
+	for _, name := range slices.Sorted(maps.Keys(l.env)) {
+		if strings.HasPrefix(name, envPrefix) && !known[name] && !l.referenced[name] && !serviceLink.MatchString(name+"="+l.env[name]) {
+			l.fail(name, "is not a setting")
+		}
+	}
+}
+
+func envName(key string) string {
+	return envPrefix + strings.ToUpper(strings.NewReplacer(".", "_", "-", "_").Replace(key))
+}
+
+// declareProvider adds the provider that a SPREE_AUTH_PROVIDERS_<KEY>_TYPE variable names, unless the file has it.
+func declareProvider(cfg *Config, name string) {
+	key, isType := strings.CutSuffix(strings.TrimPrefix(name, providerPrefix), "_TYPE")
+	for existing := range cfg.Providers {
+		isType = isType && envName("providers."+existing+".type") != name
+	}
+	if isType {
+		cfg.Providers[strings.ToLower(key)] = &Provider{}
+	}
+}
+
+// eachSetting visits every single setting with its dotted key.
+func eachSetting(cfg *Config, visit func(key string, field reflect.Value)) {
+	walk("", reflect.ValueOf(cfg).Elem(), visit)
+	for _, key := range slices.Sorted(maps.Keys(cfg.Providers)) {
+		walk("providers."+key+".", reflect.ValueOf(cfg.Providers[key]).Elem(), visit)
+	}
+}
+
+func walk(prefix string, section reflect.Value, visit func(key string, field reflect.Value)) {
+	for field, value := range section.Fields() {
+		switch key := prefix + field.Tag.Get("yaml"); {
+		case isSection(field.Type):
+			walk(key+".", value, visit)
+		case key != "providers":
+			visit(key, value)
+		}
+	}
+}

@@ -1,0 +1,52 @@
+package fault
+
+import (
+	"fmt"
+	"strings"
+)
+
+// Blank is the message for a required field that is missing or empty.
+const Blank = "can't be blank"
+
+// TooLong is the message for a field past its limit.
+func TooLong(limit int) string {
+	return fmt.Sprintf("is too long (maximum is %d characters)", limit)
+}
+
+// Fields collects what is wrong with a request, so that one answer names it all. The zero value is ready.
+type Fields struct {
+	messages  map[string][]string
+	sentences []string
+}
+
+// Add records a message such as "is invalid". An empty message records nothing.
+func (f *Fields) Add(field, message string) {
+	if message == "" {
+		return
+	}
+	if f.messages == nil {
+		f.messages = map[string][]string{}
+	}
+	f.messages[field] = append(f.messages[field], message)
+	name := strings.ReplaceAll(strings.TrimSuffix(field, "_id"), "_", " ")
+	f.sentences = append(f.sentences, strings.ToUpper(name[:1])+name[1:]+" "+message)
+}
+
+// Err returns a validation error worded as Spree words it, or nil if nothing was added.
+func (f *Fields) Err() error {
+	if len(f.sentences) == 0 {
+		return nil
+	}
+	message := strings.Join(f.sentences, " and ")
+	if last := len(f.sentences) - 1; last > 1 {
+		message = strings.Join(f.sentences[:last], ", ") + ", and " + f.sentences[last]
+	}
+	return &Error{Code: ValidationError, Message: message, Lists: f.messages}
+}
+
+// Invalid is a validation error for one field, or nil if the message is empty.
+func Invalid(field, message string) error {
+	var fields Fields
+	fields.Add(field, message)
+	return fields.Err()
+}

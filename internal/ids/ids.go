@@ -1,0 +1,101 @@
+// Package ids turns integer keys into Spree's prefixed ids and back.
+//
+// The part after the prefix is the Sqids encoding of one number, with the default alphabet and a minimum length of 10.
+package ids
+
+import (
+	"math"
+	"slices"
+	"strings"
+)
+
+// Kind is the prefix of a record's id.
+type Kind string
+
+// The kinds of record.
+const (
+	User       Kind = "admin"
+	Store      Kind = "store"
+	Role       Kind = "role"
+	APIKey     Kind = "key"
+	Invitation Kind = "inv"
+	Origin     Kind = "ao"
+	Session    Kind = "sess"
+	AuditEvent Kind = "evt"
+)
+
+const (
+	alphabet  = "fwjBhEY2uczNPDiloxmvISCrytaJO4d71T0W3qnMZbXVHg6eR8sAQ5KkpLUGF9"
+	size      = len(alphabet)
+	base      = int64(size - 1)
+	minLength = 10
+	// spree6UserPrefix is accepted beside User, which is Spree 5's.
+	spree6UserPrefix = "adm"
+)
+
+// rotation is the alphabet that an id's first character selects.
+type rotation struct {
+	separator       byte
+	digits, padding string
+}
+
+var rotations = func() (all [size]rotation) {
+	for offset := range all {
+		letters := []byte(alphabet[offset:] + alphabet[:offset])
+		slices.Reverse(letters)
+		all[offset] = rotation{separator: letters[0], digits: string(letters[1:])}
+		for i := range size - 1 {
+			j := size - 1 - i
+			other := (i*j + int(letters[i]) + int(letters[j])) % size
+			letters[i], letters[other] = letters[other], letters[i]
+		}
+		all[offset].padding = string(letters[:minLength])
+	}
+	return all
+}()
+
+// Format returns the id of a key, which must not be negative.
+func (k Kind) Format(key int64) string {
+	offset := (int(alphabet[key%int64(size)]) + 1) % size
+	return string(k) + "_" + encode(key, offset)
+}
+
+// Parse returns the key of an id of this kind.
+func (k Kind) Parse(id string) (key int64, ok bool) {
+	prefix, code, _ := strings.Cut(id, "_")
+	if len(code) < minLength || prefix != string(k) && (k != User || prefix != spree6UserPrefix) {
+		return 0, false
+	}
+	offset := strings.IndexByte(alphabet, code[0])
+	if offset < 0 {
+		return 0, false
+	}
+	digits, _, _ := strings.Cut(code[1:], string(rotations[offset].separator))
+	for i := range len(digits) {
+		digit := int64(strings.IndexByte(rotations[offset].digits, digits[i]))
+		if digit < 0 || key > (math.MaxInt64-digit)/base {
+			return 0, false
+		}
+		key = key*base + digit
+	}
+	// Any rotation is accepted, because Spree moves to another when an id spells a blocked word.
+	if key == 0 || encode(key, offset) != code {
+		return 0, false
+	}
+	return key, true
+}
+
+func encode(key int64, offset int) string {
+	rotated := &rotations[offset]
+	code := make([]byte, 0, 2*minLength)
+	for ; key > 0 || len(code) == 0; key /= base {
+		code = append(code, rotated.digits[key%base])
+	}
+	code = append(code, alphabet[offset])
+	slices.Reverse(code)
+	if len(code) < minLength {
+		code = append(code, rotated.separator)
+		code = append(code, rotated.padding[:minLength-len(code)]...)
+	}
+	return string(code)
+}

@@ -1,0 +1,88 @@
+// Package password hashes and verifies passwords, a bounded number at a time.
+package password
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"strings"
+	"time"
+	"unicode/utf8"
+
+	"golang.org/x/crypto/bcrypt"
+
+	"github.com/spree-auth-go/spree-auth/internal/config"
+	"github.com/spree-auth-go/spree-auth/internal/fault"
+)
+
+// The length of a new password, in characters.
+const (
+	MinLength = 8
+	MaxLength = 1024
+)
+
+// MaxWait is the longest that a request waits for its turn.
+const MaxWait = 10 * time.Second
+
+// ErrBusy means that the queue for hashing is full, or moved too slowly.
+var ErrBusy = errors.New("the password hashing queue is full")
+
+// Hasher owns the pool of hashing workers.
+type Hasher struct {
+	settings config.Passwords
+	// places holds a value for each request that is hashing or waiting to, and workers for each that is hashing.
+	places, workers chan struct{}
+}
+
+// NewHasher returns a Hasher with an idle pool.
+func NewHasher(settings config.Passwords) *Hasher {
+	return &Hasher{
+		settings: settings,
+		places:   make(chan struct{}, settings.Workers+settings.Queue),
+		workers:  make(chan struct{}, settings.Workers),
+	}
+}
+
+// Problem says why a new password cannot be used, or returns "".
+func (h *Hasher) Problem(password string) string {
+	switch length := utf8.RuneCountInString(password); {
+	case strings.TrimSpace(password) == "":
+		return fault.Blank
+	case !utf8.ValidString(password):
+		return "is not UTF-8 text"
+	case length < MinLength:
+		return fmt.Sprintf("is too short (minimum is %d characters)", MinLength)
+	case h.usesBcrypt() && len(password) > bcryptMaxBytes:
+		return fmt.Sprintf("is too long (maximum is %d bytes with bcrypt)", bcryptMaxBytes)
+	case length > MaxLength:
+		return fault.TooLong(MaxLength)
+	}
+	return ""
+}
+
+// Hash returns what to store for a new password, or a validation error.
+func (h *Hasher) Hash(ctx context.Context, password string) (string, error) {
+	if err := fault.Invalid("password", h.Problem(password)); err != nil {
+		return "", err
+	}
+	turn, err := h.Join()
+	if err != nil {
+		return "", err
+	}
+	defer turn.Leave()
+	ctx, cancel := context.WithTimeout(ctx, MaxWait)
+	defer cancel()
+	if err := turn.Wait(ctx); err != nil {
+		return "", err
+	}
+	if !h.usesBcrypt() {
+		return newArgonHash(password), nil
+	}
+	hash, err := bcrypt.GenerateFromPassword([]byte(password), h.settings.BcryptCost)
+	return string(hash), err
+}
+
+// Queued is how many requests are hashing or waiting to.
+func (h *Hasher) Queued() int { return len(h.places) }
+
+func (h *Hasher) usesBcrypt() bool { return h.settings.Algorithm == "bcrypt" }

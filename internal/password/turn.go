@@ -1,0 +1,98 @@
+package password
+
+import (
+	"context"
+	"strings"
+
+	"golang.org/x/crypto/bcrypt"
+)
+
+// Turn is one request's place in the queue. Its hashing methods may be called between Wait and Rest.
+type Turn struct {
+	hasher  *Hasher
+	working bool
+}
+
+// Join takes a place in the queue, or returns ErrBusy at once. The caller must Leave.
+func (h *Hasher) Join() (*Turn, error) {
+	select {
+	case h.places <- struct{}{}:
+		return &Turn{hasher: h}, nil
+	default:
+		return nil, ErrBusy
+	}
+}
+
+// Wait blocks until a worker is free.
+func (t *Turn) Wait(ctx context.Context) error {
+	select {
+	case t.hasher.workers <- struct{}{}:
+		t.working = true
+		return nil
+	case <-ctx.Done():
+		return ErrBusy
+	}
+}
+
+// Rest frees the worker and keeps the place.
+func (t *Turn) Rest() {
+	if t.working {
+		t.working = false
+		<-t.hasher.workers
+	}
+}
+
+// Leave frees the worker and the place.
+func (t *Turn) Leave() {
+	t.Rest()
+	<-t.hasher.places
+}
+
+// Verify reports whether password matches hash. An empty or damaged hash matches nothing.
+func (t *Turn) Verify(hash, password string) bool {
+	return parse(hash).matches(password, t.hasher.settings.Pepper)
+}
+
+// Upgrade returns a better hash for a password that has just matched, or "" if hash is good as it is.
+func (t *Turn) Upgrade(hash, password string) string {
+	if t.hasher.usesBcrypt() || strings.HasPrefix(hash, argonPrefix) {
+		return ""
+	}
+	return newArgonHash(password)
+}
+
+// Level follows a failed Verify of hash with the work that makes every failure cost the same: one argon2id hash if
+// any is stored, and one bcrypt hash at the highest cost stored. kinds are the distinct starts of the stored hashes.
+// Unlike a sleep, equal work stays equal on a loaded machine.
+func (t *Turn) Level(hash string, kinds []string) {
+	tried := parse(hash)
+	highest, argon := 0, false
+	for _, kind := range kinds {
+		highest = max(highest, bcryptCost(kind))
+		argon = argon || strings.HasPrefix(kind, "$argon2")
+	}
+	if argon && tried.argonKey == nil {
+		argonKey("", make([]byte, argonSaltSize))
+	}
+	for _, cost := range missingCosts(tried.bcryptCost, highest) {
+		burn(cost)
+		if t.hasher.settings.Pepper != "" {
+			burn(cost)
+		}
+	}
+}
+
+// missingCosts tops up the bcrypt work already done. Each cost doubles the last, so c + c + (c+1) + … = highest.
+func missingCosts(done, highest int) (costs []int) {
+	if done == 0 && highest > 0 {
+		return []int{highest}
+	}
+	for cost := done; cost < highest; cost++ {
+		costs = append(costs, cost)
+	}
+	return costs
+}
+
+func burn(cost int) {
+	_, _ = bcrypt.GenerateFromPassword([]byte("level"), cost) // fails only on a cost that bcryptCost refuses
+}

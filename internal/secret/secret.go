@@ -1,0 +1,50 @@
+// Package secret derives a key for each purpose from the server's one secret, and makes random tokens.
+package secret
+
+import (
+	"crypto/hmac"
+	"crypto/rand"
+	"crypto/sha256"
+	"encoding/hex"
+)
+
+// MinLength is the fewest bytes in a secret.
+const MinLength = 32
+
+// Key is the server's secret, or a key derived from it.
+type Key []byte
+
+// For derives the key of one purpose. Stored rows and issued tokens depend on the purpose's name: never change one.
+func (k Key) For(purpose string) Key { return k.MAC([]byte("spree-auth " + purpose)) }
+
+// MAC returns the HMAC-SHA256 of message.
+func (k Key) MAC(message []byte) []byte {
+	mac := hmac.New(sha256.New, k)
+	mac.Write(message)
+	return mac.Sum(nil)
+}
+
+// Digest is MAC in hex, for values that are guessable and must not be readable in the database.
+func (k Key) Digest(value string) string { return hex.EncodeToString(k.MAC([]byte(value))) }
+
+// Digest is what the database keeps of a random token. It needs no key, so it outlives a change of secret.
+func Digest(token string) string {
+	sum := sha256.Sum256([]byte(token))
+	return hex.EncodeToString(sum[:])
+}
+
+const base58 = "123456789ABCDEFGHJKLMNPQRSTUVWXYZabcdefghijkmnopqrstuvwxyz"
+
+// Token returns 24 random base58 characters, which is 140 bits and the form of Spree's tokens.
+func Token() string {
+	token := make([]byte, 0, 24)
+	for len(token) < cap(token) {
+		var random [1]byte
+		_, _ = rand.Read(random[:]) // never fails
+		// Values past the alphabet are dropped, not wrapped, so that every character is equally likely.
+		if index := int(random[0] >> 2); index < len(base58) {
+			token = append(token, base58[index])
+		}
+	}
+	return string(token)
+}

@@ -1,0 +1,117 @@
+package signin
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/spree-auth-go/spree-auth/internal/audit"
+	"github.com/spree-auth-go/spree-auth/internal/config"
+	"github.com/spree-auth-go/spree-auth/internal/fault"
+	"github.com/spree-auth-go/spree-auth/internal/text"
+	"github.com/spree-auth-go/spree-auth/models"
+	"github.com/spree-auth-go/spree-auth/strategies"
+)
+
+var errNoAccount = fault.New(fault.AccountNotProvisioned, "No account here belongs to this identity. Ask an administrator for access.")
+
+func noAccount(reason string) error { return errNoAccount.Because(errors.New(reason)) }
+
+// linking is one external sign-in on its way to an account.
+type linking struct {
+	tx       *models.Tx
+	provider string
+	policy   *config.Provider
+	identity strategies.Identity
+}
+
+// claimIdentity is the one rule for which account an external identity opens.
+func (s *Service) claimIdentity(ctx context.Context, tx *models.Tx, provider string, identity strategies.Identity) (*models.User, error) {
+	l := &linking{tx: tx, provider: provider, policy: s.Config.Providers[provider], identity: identity}
+	if l.policy == nil {
+		l.policy = &config.Provider{}
+	}
+	if identity.Subject == "" || text.Problem(identity.Subject, text.MaxName) != "" {
+		return nil, errRefused.Because(fmt.Errorf("provider %s gave a subject that is empty, too long or not text", provider))
+	}
+	if !l.domainAllowed() {
+		return nil, errRefused.Because(errors.New("the email is not in the provider's allowed_domains"))
+	}
+	// Two first sign-ins of one person take turns, so that the second finds what the first made.
+	if err := tx.LockName("identity " + provider + " " + identity.Subject); err != nil {
+		return nil, err
+	}
+	known, err := tx.Identity(provider, identity.Subject)
+	if err != nil {
+		return nil, err
+	}
+	if known != nil {
+		return tx.LockUser(known.UserID)
+	}
+	return l.link(ctx)
+}
+
+func (l *linking) domainAllowed() bool {
+	if len(l.policy.AllowedDomains) == 0 {
+		return true
+	}
+	_, domain, _ := strings.Cut(text.EmailKey(l.identity.Email), "@")
+	return l.identity.EmailVerified != strategies.Unverified && slices.Contains(l.policy.AllowedDomains, domain)
+}
+
+// provedEmail returns the address that the provider vouches for, or why there is none.
+func (l *linking) provedEmail() (string, error) {
+	email := strings.TrimSpace(l.identity.Email)
+	switch verification := l.identity.EmailVerified; {
+	case email == "":
+		return "", noAccount("the provider gave no email")
+	// What is forgiven when people type is not forgiven here: at a provider, a look-alike is another mailbox.
+	case text.Email(email) != email || text.EmailProblem(email) != "":
+		return "", noAccount("the provider's email is not a plain address")
+	case verification == strategies.Verified, verification == strategies.Unstated && l.policy.TrustEmail:
+		return email, nil
+	case verification == strategies.Unstated:
+		return "", noAccount("the provider does not say that the email is verified, and trust_email is off")
+	}
+	return "", noAccount("the provider says that the email is not verified")
+}
+
+func (l *linking) link(ctx context.Context) (*models.User, error) {
+	email, err := l.provedEmail()
+	if err != nil {
+		return nil, err
+	}
+	user, err := l.tx.UserByEmail(email)
+	if err != nil {
+		return nil, err
+	}
+	if user == nil {
+		return nil, noAccount("no account has this email")
+	}
+	if user, err = l.lockLinkable(user.ID); err != nil {
+		return nil, err
+	}
+	if err := l.tx.CreateIdentity(&models.Identity{Provider: l.provider, Subject: l.identity.Subject, UserID: user.ID}); err != nil {
+		return nil, err
+	}
+	return user, audit.RecordForUser(ctx, l.tx, user, audit.Event{Action: "identity.linked", Actor: audit.User(user), Provider: l.provider})
+}
+
+func (l *linking) lockLinkable(userID int64) (*models.User, error) {
+	user, err := l.tx.LockUser(userID)
+	if err != nil {
+		return nil, err
+	}
+	taken, err := l.tx.HasIdentity(user.ID, l.provider)
+	switch {
+	case err != nil:
+		return nil, err
+	case taken:
+		return nil, noAccount("the account with this email is linked to another subject at this provider")
+	case !user.EmailProved:
+		return nil, noAccount("the account with this email has not proved that it owns the address")
+	}
+	return user, nil
+}

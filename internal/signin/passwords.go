@@ -1,0 +1,134 @@
+package signin
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"strings"
+	"unicode/utf8"
+
+	"github.com/spree-auth-go/spree-auth/internal/fault"
+	"github.com/spree-auth-go/spree-auth/internal/password"
+	"github.com/spree-auth-go/spree-auth/internal/text"
+	"github.com/spree-auth-go/spree-auth/internal/throttle"
+	"github.com/spree-auth-go/spree-auth/models"
+	"github.com/spree-auth-go/spree-auth/strategies"
+)
+
+// Passwords is the strategy of the email provider, and the only place where a typed password is checked.
+type Passwords struct {
+	DB     *models.DB
+	Hasher *password.Hasher
+	Limits *throttle.Limits
+}
+
+// Authenticate implements strategies.Strategy.
+func (p *Passwords) Authenticate(ctx context.Context, request strategies.Request) (strategies.Identity, error) {
+	email := request.Fields.String("email")
+	if strings.TrimSpace(email) == "" {
+		return strategies.Identity{}, fault.New(fault.AuthenticationFailed, "Email is required")
+	}
+	user, err := p.Check(ctx, email, request.Fields.String("password"))
+	if err != nil {
+		return strategies.Identity{}, err
+	}
+	return strategies.Identity{Subject: passwordSubject(user), Email: user.Email}, nil
+}
+
+// passwordSubject changes with the password, so a login that races a reset cannot outlive it.
+func passwordSubject(user *models.User) string {
+	return fmt.Sprintf("%d/%d", user.ID, user.PasswordVersion)
+}
+
+func claimPassword(tx *models.Tx, identity strategies.Identity) (*models.User, error) {
+	user, err := tx.UserByEmail(identity.Email)
+	if user != nil {
+		user, err = tx.LockUser(user.ID)
+	}
+	if err == nil && (user == nil || passwordSubject(user) != identity.Subject) {
+		return nil, ErrWrongPassword.Because(errors.New("the password changed during the login"))
+	}
+	return user, err
+}
+
+// Check returns the enabled account with this email and password, or ErrWrongPassword, within the login limits.
+// Whatever is wrong, the answer, the counting and the work are the same.
+func (p *Passwords) Check(ctx context.Context, email, typed string) (*models.User, error) {
+	if err := checkLengths(email, typed); err != nil {
+		return nil, err
+	}
+	turn, err := p.Hasher.Join()
+	if err != nil {
+		return nil, err
+	}
+	defer turn.Leave()
+	ctx, cancel := context.WithTimeout(ctx, password.MaxWait)
+	defer cancel()
+	attempt := p.Limits.Attempt(ctx, throttle.Login, email)
+	done, err := attempt.TakeTurn(ctx)
+	if err != nil {
+		return nil, err
+	}
+	defer done()
+
+	user, err := models.Get(ctx, p.DB, func(tx *models.Tx) (*models.User, error) {
+		if err := attempt.CheckIn(tx); err != nil {
+			return nil, err
+		}
+		return tx.UserByEmail(email)
+	})
+	if err != nil {
+		return nil, err
+	}
+	if user == nil || user.DisabledAt != nil {
+		user = &models.User{}
+	}
+	if err := turn.Wait(ctx); err != nil {
+		return nil, err
+	}
+	if !turn.Verify(user.PasswordDigest, typed) {
+		return nil, p.refuse(ctx, turn, user, attempt)
+	}
+	// Guesses from other addresses or replicas may have reached a limit meanwhile. Then even the right one is not told.
+	if err := attempt.Check(ctx); err != nil {
+		return nil, errors.Join(err, p.level(ctx, turn, user))
+	}
+	return user, p.upgrade(ctx, turn, user, typed)
+}
+
+func checkLengths(email, typed string) error {
+	var fields fault.Fields
+	if utf8.RuneCountInString(strings.TrimSpace(email)) > text.MaxEmail {
+		fields.Add("email", fault.TooLong(text.MaxEmail))
+	}
+	if utf8.RuneCountInString(typed) > password.MaxLength {
+		fields.Add("password", fault.TooLong(password.MaxLength))
+	}
+	return fields.Err()
+}
+
+func (p *Passwords) refuse(ctx context.Context, turn *password.Turn, user *models.User, attempt throttle.Attempt) error {
+	if err := p.level(ctx, turn, user); err != nil {
+		return err
+	}
+	if err := attempt.Count(ctx); err != nil {
+		return err
+	}
+	return ErrWrongPassword
+}
+
+func (p *Passwords) level(ctx context.Context, turn *password.Turn, user *models.User) error {
+	defer turn.Rest()
+	kinds, err := models.Get(ctx, p.DB, (*models.Tx).HashKinds)
+	turn.Level(user.PasswordDigest, kinds)
+	return err
+}
+
+func (p *Passwords) upgrade(ctx context.Context, turn *password.Turn, user *models.User, typed string) error {
+	better := turn.Upgrade(user.PasswordDigest, typed)
+	turn.Rest()
+	if better == "" {
+		return nil
+	}
+	return p.DB.Write(ctx, func(tx *models.Tx) error { return tx.ReplaceHash(user, better) })
+}

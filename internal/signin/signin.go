@@ -1,0 +1,147 @@
+// Package signin is the one path from a proved identity to a session, and the life of that session.
+package signin
+
+import (
+	"context"
+	"errors"
+	"log/slog"
+	"slices"
+	"time"
+
+	"github.com/spree-auth-go/spree-auth/internal/audit"
+	"github.com/spree-auth-go/spree-auth/internal/clock"
+	"github.com/spree-auth-go/spree-auth/internal/config"
+	"github.com/spree-auth-go/spree-auth/internal/fault"
+	"github.com/spree-auth-go/spree-auth/internal/secret"
+	"github.com/spree-auth-go/spree-auth/internal/throttle"
+	"github.com/spree-auth-go/spree-auth/internal/token"
+	"github.com/spree-auth-go/spree-auth/internal/visit"
+	"github.com/spree-auth-go/spree-auth/models"
+	"github.com/spree-auth-go/spree-auth/strategies"
+)
+
+// Service signs people in and out.
+type Service struct {
+	Config     *config.Config
+	DB         *models.DB
+	Clock      clock.Clock
+	Log        *slog.Logger
+	Strategies strategies.Map
+	Limits     *throttle.Limits
+	JWTs       *token.JWTs
+	RefreshKey secret.Key
+}
+
+// Grant is what a sign-in or a refresh gives.
+type Grant struct {
+	JWT, RefreshToken string
+	// Lifetime is how long the refresh token lasts if it is not used.
+	Lifetime time.Duration
+	Account  *models.Account
+	StoreID  int64
+}
+
+// Proof is a way in that has done its own checking.
+type Proof struct {
+	Provider string
+	// StoreID is the store of the session, or zero for the user's usual one.
+	StoreID int64
+	// Claim returns the user, from LockUser or newly made. It runs in the sign-in's transaction, so whatever it
+	// spends or changes is undone if a later check refuses.
+	Claim func(tx *models.Tx) (*models.User, error)
+}
+
+// Finish ends every way in, so that none can forget a check.
+func (s *Service) Finish(ctx context.Context, proof Proof) (*Grant, error) {
+	var account *models.Account
+	session, err := models.Change(ctx, s.DB, func(tx *models.Tx) (*models.Session, error) {
+		user, err := proof.Claim(tx)
+		if err != nil {
+			return nil, err
+		}
+		if user.DisabledAt != nil {
+			return nil, refusalOf(proof.Provider).Because(errors.New("the account is disabled"))
+		}
+		if account, err = tx.Account(user); err != nil {
+			return nil, err
+		}
+		return s.startSession(ctx, tx, account, proof)
+	})
+	if err != nil {
+		return nil, err
+	}
+	return s.grant(ctx, account, session)
+}
+
+func (s *Service) startSession(ctx context.Context, tx *models.Tx, account *models.Account, proof Proof) (*models.Session, error) {
+	storeID, err := chooseStore(tx, proof.StoreID, account.Grants)
+	if err != nil {
+		return nil, err
+	}
+	from := visit.From(ctx)
+	session := &models.Session{
+		UserID: account.ID, StoreID: storeID, Provider: proof.Provider, Generation: 1,
+		Address: from.Address(), UserAgent: from.UserAgent,
+		CreatedAt: tx.Now, RotatedAt: tx.Now, ExpiresAt: s.expiry(tx.Now, tx.Now),
+	}
+	if err := tx.CreateSession(session); err != nil {
+		return nil, err
+	}
+	if err := s.Limits.SignedIn(ctx, tx, account.Email); err != nil {
+		return nil, err
+	}
+	user := audit.User(&account.User)
+	return session, audit.Record(ctx, tx, storeID, audit.Event{Action: "login.succeeded", Actor: user, Target: user, Provider: proof.Provider})
+}
+
+// chooseStore takes the store that was asked for, else the default store if the user belongs to it, else their first.
+func chooseStore(tx *models.Tx, requested int64, grants []models.Grant) (int64, error) {
+	if requested != 0 {
+		return requested, nil
+	}
+	fallback, err := tx.DefaultStore()
+	if err != nil {
+		return 0, err
+	}
+	storeIDs := make([]int64, len(grants))
+	for i, grant := range grants {
+		storeIDs[i] = grant.StoreID
+	}
+	if len(storeIDs) == 0 || slices.Contains(storeIDs, fallback.ID) {
+		return fallback.ID, nil
+	}
+	return slices.Min(storeIDs), nil
+}
+
+// expiry is the earlier of the idle and the absolute end of a session.
+func (s *Service) expiry(createdAt, now time.Time) time.Time {
+	return now.Add(min(s.Config.Refresh.TTL, createdAt.Add(s.Config.Refresh.MaxAge).Sub(now)))
+}
+
+func (s *Service) grant(ctx context.Context, account *models.Account, session *models.Session) (*Grant, error) {
+	jwt, err := s.JWTs.Issue(ctx, token.Subject{UserID: account.ID, SessionID: session.ID})
+	if err != nil {
+		return nil, err
+	}
+	return &Grant{
+		JWT:          jwt,
+		RefreshToken: token.Refresh{SessionID: session.ID, Generation: session.Generation}.Seal(s.RefreshKey),
+		Lifetime:     session.ExpiresAt.Sub(s.Clock.Now()),
+		Account:      account,
+		StoreID:      session.StoreID,
+	}, nil
+}
+
+// The refusals say no more than the caller already knows.
+var (
+	// ErrWrongPassword also answers an unknown email and a disabled account.
+	ErrWrongPassword = fault.New(fault.AuthenticationFailed, "Invalid email or password")
+	errRefused       = fault.New(fault.AuthenticationFailed, "Authentication failed")
+)
+
+func refusalOf(provider string) *fault.Error {
+	if provider == strategies.Email {
+		return ErrWrongPassword
+	}
+	return errRefused
+}

@@ -1,0 +1,93 @@
+// Package staff changes who may do what: stores, accounts, roles and API keys. The API and the commands share it.
+package staff
+
+import (
+	"context"
+	"errors"
+	"regexp"
+	"strings"
+
+	"github.com/spree-auth-go/spree-auth/internal/access"
+	"github.com/spree-auth-go/spree-auth/internal/audit"
+	"github.com/spree-auth-go/spree-auth/internal/fault"
+	"github.com/spree-auth-go/spree-auth/internal/password"
+	"github.com/spree-auth-go/spree-auth/internal/text"
+	"github.com/spree-auth-go/spree-auth/internal/throttle"
+	"github.com/spree-auth-go/spree-auth/models"
+)
+
+const taken = "has already been taken"
+
+// Service makes the changes, each in one transaction with its audit event.
+type Service struct {
+	DB     *models.DB
+	Hasher *password.Hasher
+	Limits *throttle.Limits
+}
+
+// change is one transaction of one caller, who has the store to themselves while it lasts.
+type change struct {
+	*models.Tx
+	ctx    context.Context
+	caller *access.Caller
+}
+
+func inStore[T any](ctx context.Context, s *Service, caller *access.Caller, work func(c change) (T, error)) (T, error) {
+	return models.Change(ctx, s.DB, func(tx *models.Tx) (result T, err error) {
+		if err := caller.Lock(tx); err != nil {
+			return result, err
+		}
+		return work(change{Tx: tx, ctx: ctx, caller: caller})
+	})
+}
+
+func (c change) record(action string, target audit.Party, detail string) error {
+	return audit.Record(c.ctx, c.Tx, c.caller.StoreID, audit.Event{Action: action, Actor: c.caller.Actor(), Target: target, Detail: detail})
+}
+
+var storeCode = regexp.MustCompile(`^[a-z0-9][a-z0-9_-]{0,63}$`)
+
+// CreateStore adds a store with its admin role.
+func (s *Service) CreateStore(ctx context.Context, name, code string) (*models.Store, error) {
+	name, code = text.Squish(name), text.Fold(code)
+	var fields fault.Fields
+	fields.Add("name", text.NameProblem(name))
+	if !storeCode.MatchString(code) {
+		fields.Add("code", "must be 1 to 64 letters, digits, _ or -")
+	}
+	if err := fields.Err(); err != nil {
+		return nil, err
+	}
+	return models.Change(ctx, s.DB, func(tx *models.Tx) (*models.Store, error) {
+		store, err := tx.CreateStore(name, code)
+		if err != nil {
+			return nil, whenTaken(err, "code")
+		}
+		return store, audit.Record(ctx, tx, store.ID, audit.Event{Action: "store.created", Actor: audit.CommandLine, Detail: code})
+	})
+}
+
+func whenTaken(err error, field string) error {
+	if errors.Is(err, models.ErrTaken) {
+		return fault.Invalid(field, taken)
+	}
+	return err
+}
+
+// cleanKeys trims the keys and drops repeats, and says which are not known.
+func cleanKeys(keys []string, known func(string) bool) (cleaned models.Words, unknown string) {
+	cleaned = models.Words{}
+	var strangers []string
+	seen := map[string]bool{"": true}
+	for _, key := range keys {
+		switch key = strings.TrimSpace(key); {
+		case seen[key]:
+		case known(key):
+			cleaned = append(cleaned, key)
+		default:
+			strangers = append(strangers, text.Clip(key, 64))
+		}
+		seen[key] = true
+	}
+	return cleaned, strings.Join(strangers, ", ")
+}

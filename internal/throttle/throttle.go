@@ -1,0 +1,167 @@
+// Package throttle limits attempts by account and address, over a sliding window kept in the database.
+//
+// An account is only ever an email address here, so the limits behave alike whether or not it exists.
+package throttle
+
+import (
+	"context"
+	"time"
+
+	"github.com/spree-auth-go/spree-auth/internal/config"
+	"github.com/spree-auth-go/spree-auth/internal/fault"
+	"github.com/spree-auth-go/spree-auth/internal/secret"
+	"github.com/spree-auth-go/spree-auth/internal/text"
+	"github.com/spree-auth-go/spree-auth/internal/visit"
+	"github.com/spree-auth-go/spree-auth/models"
+)
+
+// Kind is what is being attempted. Each kind is counted apart.
+type Kind string
+
+// Login counts wrong passwords, and credentials that a provider refused.
+const Login Kind = "login"
+
+// knownFor is how long a sign-in spares its address from the account's limit.
+const knownFor = 30 * 24 * time.Hour
+
+// rule holds the most attempts in a window; zero is no limit.
+type rule struct {
+	accountAddress, address int
+	// stranger limits the account, from addresses that its owner has not signed in from.
+	stranger int
+}
+
+// Limits applies the configured limits.
+type Limits struct {
+	db       *models.DB
+	settings config.RateLimits
+	rules    map[Kind]rule
+	key      secret.Key
+	turns    turns
+}
+
+// New returns limits that store account names as digests under key.
+func New(db *models.DB, settings config.RateLimits, key secret.Key) *Limits {
+	return &Limits{db: db, settings: settings, key: key, rules: map[Kind]rule{
+		Login: {accountAddress: settings.AccountAddress, stranger: settings.Account, address: settings.Address},
+	}}
+}
+
+// Attempt is one try from the request's address.
+type Attempt struct {
+	limits *Limits
+	row    models.Attempt
+}
+
+// Attempt describes a try at an account. With an empty email, only the address is limited.
+func (l *Limits) Attempt(ctx context.Context, kind Kind, email string) Attempt {
+	row := models.Attempt{Kind: string(kind), Address: visit.From(ctx).Network()}
+	if email != "" {
+		row.Account = l.account(email)
+	}
+	return Attempt{limits: l, row: row}
+}
+
+func (l *Limits) account(email string) string { return l.key.Digest(text.EmailKey(email)) }
+
+// TakeTurn makes this process handle one try at a time for the account and address. Without it, parallel guesses
+// would all be hashed before the first was counted, and a right one among them would get in.
+func (a Attempt) TakeTurn(ctx context.Context) (done func(), err error) {
+	if !a.limits.settings.Enabled {
+		return func() {}, nil
+	}
+	return a.limits.turns.take(ctx, a.row.Kind+a.row.Account+a.row.Address)
+}
+
+// Check returns a rate limit error if a limit has been reached.
+func (a Attempt) Check(ctx context.Context) error { return a.limits.db.Read(ctx, a.CheckIn) }
+
+// Count counts the attempt, or returns a rate limit error if others have used up the limit meanwhile.
+func (a Attempt) Count(ctx context.Context) error {
+	if !a.limits.settings.Enabled {
+		return nil
+	}
+	return a.limits.db.Write(ctx, a.CountIn)
+}
+
+// CountIn is Count inside a transaction.
+func (a Attempt) CountIn(tx *models.Tx) error {
+	if !a.limits.settings.Enabled {
+		return nil
+	}
+	for _, name := range []string{a.row.Account, a.row.Address} {
+		if name == "" {
+			continue
+		}
+		if err := tx.LockName(a.row.Kind + " " + name); err != nil {
+			return err
+		}
+	}
+	if err := a.CheckIn(tx); err != nil {
+		return err
+	}
+	a.row.ExpiresAt = tx.Now.Add(a.limits.settings.Window)
+	return tx.CreateAttempt(a.row)
+}
+
+// CheckIn is Check inside a transaction.
+func (a Attempt) CheckIn(tx *models.Tx) error {
+	if !a.limits.settings.Enabled {
+		return nil
+	}
+	wait, err := a.blockedFor(tx)
+	if err != nil || wait <= 0 {
+		return err
+	}
+	return &fault.Error{Code: fault.RateLimitExceeded, Message: "Too many requests. Please retry later.", RetryAfter: wait}
+}
+
+func (a Attempt) blockedFor(tx *models.Tx) (longest time.Duration, err error) {
+	limits, row := a.limits.rules[Kind(a.row.Kind)], a.row
+	if row.Account == "" {
+		limits = rule{address: limits.address}
+	}
+	if limits.stranger > 0 {
+		known, err := tx.IsKnownAddress(row.Account, row.Address)
+		if err != nil {
+			return 0, err
+		}
+		if known {
+			limits.stranger = 0
+		}
+	}
+	for _, counter := range []struct {
+		like  models.Attempt
+		limit int
+	}{
+		{row, limits.accountAddress},
+		{models.Attempt{Kind: row.Kind, Account: row.Account}, limits.stranger},
+		{models.Attempt{Kind: row.Kind, Address: row.Address}, limits.address},
+	} {
+		if counter.limit > 0 {
+			wait, err := tx.BlockedFor(counter.like, counter.limit)
+			if err != nil {
+				return 0, err
+			}
+			longest = max(longest, wait)
+		}
+	}
+	return longest, nil
+}
+
+// SignedIn forgives the wrong passwords for the account from this address, and remembers the address as its owner's.
+func (l *Limits) SignedIn(ctx context.Context, tx *models.Tx, email string) error {
+	if !l.settings.Enabled {
+		return nil
+	}
+	row := l.Attempt(ctx, Login, email).row
+	if err := tx.DeleteAttempts(row); err != nil {
+		return err
+	}
+	return tx.RememberAddress(models.KnownAddress{Account: row.Account, Address: row.Address, ExpiresAt: tx.Now.Add(knownFor)})
+}
+
+// Unlock forgets every attempt at an account.
+func (l *Limits) Unlock(tx *models.Tx, email string) error {
+	return tx.DeleteAttempts(models.Attempt{Account: l.account(email)})
+}

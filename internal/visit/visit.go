@@ -1,0 +1,45 @@
+// Package visit carries where a request came from to the code that limits and records it.
+package visit
+
+import (
+	"context"
+	"net/netip"
+)
+
+// Visit describes one HTTP request. It is zero on the command line.
+type Visit struct {
+	RequestID string
+	Addr      netip.Addr
+	UserAgent string
+}
+
+type contextKey struct{}
+
+// With returns a context that carries v.
+func With(ctx context.Context, v *Visit) context.Context {
+	return context.WithValue(ctx, contextKey{}, v)
+}
+
+// From returns the visit in ctx.
+func From(ctx context.Context) Visit {
+	if v, ok := ctx.Value(contextKey{}).(*Visit); ok {
+		return *v
+	}
+	return Visit{}
+}
+
+// Address is the client's address as text, or "".
+func (v Visit) Address() string {
+	if !v.Addr.IsValid() {
+		return ""
+	}
+	return v.Addr.String()
+}
+
+// Network is what limits count by: the IPv4 address, or the /64 that one IPv6 client can move within.
+func (v Visit) Network() string {
+	if v.Addr.Is6() {
+		return netip.PrefixFrom(v.Addr, 64).Masked().String()
+	}
+	return v.Address()
+}

@@ -1,0 +1,62 @@
+package models
+
+import (
+	"time"
+
+	"gorm.io/gorm"
+)
+
+// The types of API key.
+const (
+	SecretKey      = "secret"
+	PublishableKey = "publishable"
+)
+
+// APIKey lets a program act in one store. Of a secret key only the digest and the first characters are kept.
+type APIKey struct {
+	ID               int64
+	StoreID          int64
+	Name             string
+	KeyType          string
+	PublishableToken *string
+	TokenDigest      *string
+	TokenPrefix      *string
+	Scopes           Words
+	CreatedByID      *int64
+	CreatedByEmail   *string `gorm:"->"`
+	LastUsedAt       *time.Time
+	RevokedAt        *time.Time
+	CreatedAt        time.Time
+	UpdatedAt        time.Time
+}
+
+// KeyDigests are the forms in which a presented key may be stored: ours, and Spree's for an imported key.
+type KeyDigests struct{ Own, Imported string }
+
+// LiveKey finds a secret key that is not revoked.
+func (tx *Tx) LiveKey(digests KeyDigests) (*APIKey, error) {
+	return first[APIKey](tx.orm.Where("token_digest IN (?, ?) AND revoked_at IS NULL", digests.Own, digests.Imported))
+}
+
+// APIKey finds a store's key.
+func (tx *Tx) APIKey(storeID, id int64) (*APIKey, error) {
+	return first[APIKey](tx.apiKeys(storeID).Where("id = ?", id))
+}
+
+// AllAPIKeys lists a store's keys, the revoked ones too.
+func (tx *Tx) AllAPIKeys(storeID int64) ([]APIKey, error) {
+	return all[APIKey](tx.apiKeys(storeID).Order("id"))
+}
+
+func (tx *Tx) apiKeys(storeID int64) *gorm.DB {
+	return tx.orm.Model(&APIKey{}).Where("store_id = ?", storeID).
+		Select("*, (SELECT email FROM admin_users u WHERE u.id = created_by_id) AS created_by_email")
+}
+
+// SaveAPIKey creates or updates a key.
+func (tx *Tx) SaveAPIKey(key *APIKey) error { return tx.orm.Omit("last_used_at").Save(key).Error }
+
+// TouchAPIKey records that a key is in use.
+func (tx *Tx) TouchAPIKey(id int64) error {
+	return tx.orm.Model(&APIKey{}).Where("id = ?", id).UpdateColumn("last_used_at", tx.Now).Error
+}

@@ -1,0 +1,53 @@
+package models
+
+import (
+	"time"
+
+	"gorm.io/gorm/clause"
+)
+
+// Attempt counts against the rate limits until it expires.
+type Attempt struct {
+	ID   int64
+	Kind string
+	// Account is a keyed digest of an email address, which need not have an account.
+	Account   string
+	Address   string
+	ExpiresAt time.Time
+}
+
+// KnownAddress is an address from which an account's owner has signed in.
+type KnownAddress struct {
+	ID        int64
+	Account   string
+	Address   string
+	ExpiresAt time.Time
+}
+
+// BlockedFor returns how long there will be limit or more attempts that match the non-empty fields of like.
+func (tx *Tx) BlockedFor(like Attempt, limit int) (time.Duration, error) {
+	attempt, err := first[Attempt](tx.orm.Where(&like).Where("expires_at > ?", tx.Now).Order("expires_at DESC").Offset(limit - 1))
+	if attempt == nil {
+		return 0, err
+	}
+	return attempt.ExpiresAt.Sub(tx.Now), nil
+}
+
+// CreateAttempt counts an attempt.
+func (tx *Tx) CreateAttempt(attempt Attempt) error { return tx.orm.Create(&attempt).Error }
+
+// DeleteAttempts forgets the attempts that match the non-empty fields of like.
+func (tx *Tx) DeleteAttempts(like Attempt) error { return tx.orm.Where(&like).Delete(&Attempt{}).Error }
+
+// IsKnownAddress reports whether the account's owner has signed in from the address lately.
+func (tx *Tx) IsKnownAddress(account, address string) (bool, error) {
+	return exists(tx.orm.Model(&KnownAddress{}).Where("account = ? AND address = ? AND expires_at > ?", account, address, tx.Now))
+}
+
+// RememberAddress adds a known address, or renews it.
+func (tx *Tx) RememberAddress(known KnownAddress) error {
+	return tx.orm.Clauses(clause.OnConflict{
+		Columns:   []clause.Column{{Name: "account"}, {Name: "address"}},
+		DoUpdates: clause.AssignmentColumns([]string{"expires_at"}),
+	}).Create(&known).Error
+}

@@ -1,0 +1,30 @@
+package models
+
+import "time"
+
+// Identity ties a provider's name for a person to their account.
+type Identity struct {
+	Provider  string `gorm:"primaryKey"`
+	Subject   string `gorm:"primaryKey"`
+	UserID    int64
+	CreatedAt time.Time
+}
+
+// Identity finds the link of a provider's subject.
+func (tx *Tx) Identity(provider, subject string) (*Identity, error) {
+	return first[Identity](tx.orm.Where("provider = ? AND subject = ?", provider, subject))
+}
+
+// HasIdentity reports whether an account is linked to any subject at a provider.
+func (tx *Tx) HasIdentity(userID int64, provider string) (bool, error) {
+	return exists(tx.orm.Model(&Identity{}).Where("user_id = ? AND provider = ?", userID, provider))
+}
+
+// CreateIdentity links a subject to an account.
+func (tx *Tx) CreateIdentity(identity *Identity) error { return tx.orm.Create(identity).Error }
+
+// DeleteIdentities undoes an account's links to a provider, and reports whether it had any.
+func (tx *Tx) DeleteIdentities(userID int64, provider string) (bool, error) {
+	result := tx.orm.Where("user_id = ? AND provider = ?", userID, provider).Delete(&Identity{})
+	return result.RowsAffected > 0, result.Error
+}

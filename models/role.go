@@ -1,0 +1,62 @@
+package models
+
+import (
+	"time"
+
+	"gorm.io/gorm/clause"
+
+	"github.com/spree-auth-go/spree-auth/internal/text"
+)
+
+// AdminRole is the name of the role that every store has, and that holds every permission.
+const AdminRole = "admin"
+
+// Role is a named set of permissions in one store.
+type Role struct {
+	ID      int64
+	StoreID int64
+	Name    string
+	// NameKey is text.Fold of Name.
+	NameKey     string
+	Description *string
+	Permissions Words
+	Mutable     bool
+	CreatedAt   time.Time
+	UpdatedAt   time.Time
+}
+
+// Assignment gives a role to a user.
+type Assignment struct {
+	UserID int64 `gorm:"primaryKey"`
+	RoleID int64 `gorm:"primaryKey"`
+	// Provider is the one whose groups gave the role, or empty if a person gave it.
+	Provider string
+}
+
+// RoleByName finds a store's role, in any case.
+func (tx *Tx) RoleByName(storeID int64, name string) (*Role, error) {
+	return first[Role](tx.orm.Where("store_id = ? AND name_key = ?", storeID, text.Fold(name)))
+}
+
+// SaveRole creates or updates a role, and returns ErrTaken if the store has another of that name.
+func (tx *Tx) SaveRole(role *Role) error {
+	role.NameKey = text.Fold(role.Name)
+	return tx.orm.Save(role).Error
+}
+
+// Assign gives a role, or changes who gave it.
+func (tx *Tx) Assign(assignment Assignment) error {
+	return tx.orm.Clauses(clause.OnConflict{UpdateAll: true}).Create(&assignment).Error
+}
+
+// Unassign takes a role away.
+func (tx *Tx) Unassign(userID, roleID int64) error {
+	return tx.orm.Where("user_id = ? AND role_id = ?", userID, roleID).Delete(&Assignment{}).Error
+}
+
+// HasOtherAdmin reports whether a store has an enabled admin beside this user.
+func (tx *Tx) HasOtherAdmin(storeID, userID int64) (bool, error) {
+	return exists(tx.orm.Table("roles r").
+		Joins("JOIN assignments a ON a.role_id = r.id JOIN admin_users u ON u.id = a.user_id").
+		Where("r.store_id = ? AND r.name_key = ? AND u.id <> ? AND u.disabled_at IS NULL", storeID, AdminRole, userID))
+}

@@ -1,0 +1,87 @@
+package models
+
+import (
+	"context"
+	"database/sql"
+	"errors"
+	"net/url"
+	"os"
+	"path/filepath"
+	"runtime"
+	"strings"
+
+	"github.com/glebarez/sqlite"
+)
+
+const (
+	// Immediate transactions wait for another process's write, where deferred ones would fail halfway.
+	writerSettings = "_txlock=immediate&_pragma=busy_timeout(3000)&_pragma=synchronous(FULL)&_pragma=foreign_keys(1)"
+	readerSettings = "_pragma=busy_timeout(3000)&_pragma=query_only(1)"
+)
+
+func (db *DB) openSQLite(ctx context.Context) (err error) {
+	path := db.options.SQLitePath
+	unlock, err := lockSQLiteSchema(ctx, path)
+	if err != nil {
+		return err
+	}
+	defer unlock()
+	if db.writer, err = db.sqlitePool(writerSettings, 1); err != nil {
+		return err
+	}
+	if _, err := db.writer.sql.ExecContext(ctx, "PRAGMA journal_mode = WAL"); err != nil {
+		return err
+	}
+	if err := db.migrate(ctx); err != nil {
+		return err
+	}
+	db.reader, err = db.sqlitePool(readerSettings, min(db.options.PoolSize, 2*runtime.NumCPU()))
+	return err
+}
+
+func (db *DB) sqlitePool(settings string, size int) (pool, error) {
+	connections, err := openSQLiteFile(db.options.SQLitePath, settings)
+	if err != nil {
+		return pool{}, err
+	}
+	connections.SetMaxOpenConns(size)
+	connections.SetMaxIdleConns(size)
+	orm, err := db.newORM(sqlite.Dialector{Conn: connections})
+	return pool{sql: connections, orm: orm}, err
+}
+
+func openSQLiteFile(path, settings string) (*sql.DB, error) {
+	path, err := filepath.Abs(path)
+	if err != nil {
+		return nil, err
+	}
+	// SQLite would make the file readable by everyone. An existing file is not opened, because closing a
+	// descriptor drops every lock that this process has on the file.
+	if file, err := os.OpenFile(path, os.O_CREATE|os.O_EXCL, 0o600); err == nil {
+		_ = file.Close()
+	} else if !errors.Is(err, os.ErrExist) {
+		return nil, err
+	}
+	address := url.URL{
+		Scheme:   "file",
+		Path:     "/" + strings.TrimPrefix(filepath.ToSlash(path), "/"),
+		RawQuery: settings + "&_time_format=sqlite",
+	}
+	return sql.Open("sqlite", address.String())
+}
+
+// lockSQLiteSchema holds a transaction on a second, empty database: a file lock that works on every system.
+func lockSQLiteSchema(ctx context.Context, path string) (unlock func(), err error) {
+	lock, err := openSQLiteFile(path+".lock", "_txlock=immediate&_pragma=busy_timeout(60000)")
+	if err != nil {
+		return nil, err
+	}
+	held, err := lock.BeginTx(ctx, nil)
+	if err != nil {
+		return nil, errors.Join(err, lock.Close())
+	}
+	return func() {
+		_ = held.Rollback()
+		_ = lock.Close()
+	}, nil
+}

@@ -1,0 +1,61 @@
+package models
+
+import (
+	"errors"
+	"time"
+)
+
+// Store is a shop. Roles, keys and sessions each belong to one.
+type Store struct {
+	ID                  int64
+	Name                string
+	Code                string
+	IsDefault           bool
+	URL                 string
+	DefaultCurrency     string
+	DefaultLocale       string
+	SupportedCurrencies Words
+	SupportedLocales    Words
+	Timezone            string
+	AdminLocale         *string
+	CreatedAt           time.Time
+	UpdatedAt           time.Time
+}
+
+// Store finds a store by id.
+func (tx *Tx) Store(id int64) (*Store, error) { return first[Store](tx.orm.Where("id = ?", id)) }
+
+// StoreByCode finds a store by its code.
+func (tx *Tx) StoreByCode(code string) (*Store, error) {
+	return first[Store](tx.orm.Where("code = ?", code))
+}
+
+// DefaultStore returns the one default store.
+func (tx *Tx) DefaultStore() (*Store, error) {
+	store, err := first[Store](tx.orm.Where("is_default"))
+	if err == nil && store == nil {
+		err = errors.New("the database has no default store")
+	}
+	return store, err
+}
+
+// Stores lists every store.
+func (tx *Tx) Stores() ([]Store, error) { return all[Store](tx.orm.Order("id")) }
+
+// LockStore makes changes to one store's access take turns. Lock a store before any of its users.
+func (tx *Tx) LockStore(id int64) error {
+	_, err := first[Store](tx.locking().Where("id = ?", id))
+	return err
+}
+
+// CreateStore adds a store with its admin role.
+func (tx *Tx) CreateStore(name, code string) (*Store, error) {
+	store := &Store{
+		Name: name, Code: code, DefaultCurrency: "USD", DefaultLocale: "en", Timezone: "UTC",
+		SupportedCurrencies: Words{"USD"}, SupportedLocales: Words{"en"},
+	}
+	if err := tx.orm.Create(store).Error; err != nil {
+		return nil, err
+	}
+	return store, tx.SaveRole(&Role{StoreID: store.ID, Name: AdminRole})
+}

@@ -1,0 +1,93 @@
+package models
+
+import (
+	"time"
+
+	"github.com/spree-auth-go/spree-auth/internal/text"
+)
+
+// User is a member of staff. One account serves every store.
+type User struct {
+	ID    int64
+	Email string
+	// EmailKey is text.EmailKey of Email.
+	EmailKey string
+	// EmailProved is false for an account whose owner may not own its address.
+	EmailProved bool
+	// PasswordDigest is empty for an account with no password.
+	PasswordDigest string
+	// PasswordVersion moves with each new password, but not with a new hash of the same one.
+	PasswordVersion int64
+	FirstName       *string
+	LastName        *string
+	SelectedLocale  *string
+	DisabledAt      *time.Time
+	CreatedAt       time.Time
+	UpdatedAt       time.Time
+}
+
+// TableName implements GORM's Tabler.
+func (User) TableName() string { return "admin_users" }
+
+// User finds an account by id.
+func (tx *Tx) User(id int64) (*User, error) { return first[User](tx.orm.Where("id = ?", id)) }
+
+// LockUser is User, and makes sign-ins and changes to the account take turns.
+func (tx *Tx) LockUser(id int64) (*User, error) { return first[User](tx.locking().Where("id = ?", id)) }
+
+// UserByEmail finds an account by its address, however that is typed.
+func (tx *Tx) UserByEmail(email string) (*User, error) {
+	key := text.EmailKey(email)
+	if text.Problem(key, 4*text.MaxEmail) != "" {
+		return nil, nil
+	}
+	return first[User](tx.orm.Where("email_key = ?", key))
+}
+
+// UsersAfter returns a batch of accounts in the order of their ids.
+func (tx *Tx) UsersAfter(id int64) ([]User, error) {
+	return all[User](tx.orm.Where("id > ?", id).Order("id").Limit(batchSize))
+}
+
+// HasUsers reports whether any account exists.
+func (tx *Tx) HasUsers() (bool, error) { return exists(tx.orm.Model(&User{})) }
+
+// CreateUser returns ErrTaken if the address has an account.
+func (tx *Tx) CreateUser(user *User) error {
+	user.EmailKey = text.EmailKey(user.Email)
+	return tx.orm.Create(user).Error
+}
+
+// SaveUser stores an account that LockUser returned in this transaction.
+func (tx *Tx) SaveUser(user *User) error { return tx.orm.Save(user).Error }
+
+// ReplaceHash stores a better hash of the same password, unless the password has changed meanwhile.
+func (tx *Tx) ReplaceHash(user *User, hash string) error {
+	return tx.orm.Model(&User{}).Where("id = ? AND password_digest = ?", user.ID, user.PasswordDigest).
+		UpdateColumn("password_digest", hash).Error
+}
+
+// HashKinds returns the distinct first seven characters of the stored hashes, which name algorithm and bcrypt cost.
+// It hops along an index, so it reads one entry for each kind.
+func (tx *Tx) HashKinds() (kinds []string, err error) {
+	err = tx.orm.Raw(`
+		WITH RECURSIVE kinds (kind) AS (
+			SELECT CAST('' AS TEXT)
+			UNION ALL
+			SELECT (SELECT min(substr(password_digest, 1, 7)) FROM admin_users WHERE substr(password_digest, 1, 7) > kind)
+			FROM kinds WHERE kind IS NOT NULL
+		)
+		SELECT kind FROM kinds WHERE kind <> ''`).Scan(&kinds).Error
+	return kinds, err
+}
+
+// SetPassword stores a new password for a locked user, and ends their sessions but the one with the id keep.
+func (tx *Tx) SetPassword(user *User, hash string, keep int64) error {
+	user.PasswordDigest = hash
+	user.PasswordVersion++
+	if err := tx.SaveUser(user); err != nil {
+		return err
+	}
+	_, err := tx.EndSessions(user.ID, keep)
+	return err
+}

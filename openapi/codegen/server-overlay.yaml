@@ -1,0 +1,27 @@
+overlay: 1.0.0
+info:
+  title: What the Go server's generator sees differently from the published spec
+  version: '1'
+actions:
+  - description: >
+      The gate reads headers before the generated code runs. Left in, a missing API key would be the generated
+      wrapper's plain 400, and login.require_api_key could not be turned off.
+    target: $.paths.*.*.parameters[?(@.in == 'header')]
+    remove: true
+  - target: $.paths.*.*.parameters[?(@['$ref'] == '#/components/parameters/StoreID')]
+    remove: true
+  - description: An error without details leaves the field out.
+    target: $.components.schemas.ErrorDetail.properties.details
+    update:
+      x-omitempty: true
+  - description: The generated Email type refuses addresses as people type them, before they can be normalised.
+    target: $.components.schemas.*.properties[?(@.format == 'email')]
+    update:
+      x-go-type: string
+  - description: A strategy decodes its own fields, so numbers keep their precision.
+    target: $.components.schemas.ProviderLogin.additionalProperties
+    remove: true
+  - target: $.components.schemas.ProviderLogin
+    update:
+      additionalProperties:
+        x-go-type: json.RawMessage

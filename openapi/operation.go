@@ -1,0 +1,139 @@
+package openapi
+
+import (
+	"encoding/json"
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/getkin/kin-openapi/openapi3"
+)
+
+// The names of the security schemes.
+const (
+	APIKey        = "api_key"
+	Bearer        = "bearer_auth"
+	RefreshCookie = "refresh_cookie"
+)
+
+// NoPermission is the x-permission of an operation that its credentials alone open.
+const NoPermission = "none"
+
+// DefaultBodyLimit is the size in bytes of the largest body, unless an operation has x-body-limit.
+const DefaultBodyLimit = 100 << 10
+
+// Operation is one method of one path, with its access rule.
+type Operation struct {
+	*openapi3.Operation
+	Method, Path string
+	// Params are the operation's parameters and those of its path.
+	Params []*openapi3.Parameter
+	// Schemes are the credentials it takes. Any one of them is enough.
+	Schemes []string
+	// Anonymous operations can be called with no credential.
+	Anonymous bool
+	// Permission is what a user needs and KeyPermission what an API key needs; empty for none.
+	Permission, KeyPermission string
+	BodyLimit                 int64
+}
+
+// Takes reports whether the operation accepts a credential of this scheme.
+func (o *Operation) Takes(scheme string) bool { return slices.Contains(o.Schemes, scheme) }
+
+// BodySchema is the schema of the JSON request body, or nil.
+func (o *Operation) BodySchema() *openapi3.Schema {
+	if o.RequestBody == nil {
+		return nil
+	}
+	media := o.RequestBody.Value.Content["application/json"]
+	if media == nil || media.Schema == nil {
+		return nil
+	}
+	return media.Schema.Value
+}
+
+type operationExtensions struct {
+	Permission    string `json:"x-permission"`
+	KeyPermission string `json:"x-key-permission"`
+	BodyLimit     int64  `json:"x-body-limit"`
+}
+
+func newOperation(method, path string, item *openapi3.PathItem, source *openapi3.Operation) (*Operation, error) {
+	extensions := operationExtensions{BodyLimit: DefaultBodyLimit}
+	if err := decodeExtensions(source.Extensions, &extensions); err != nil {
+		return nil, err
+	}
+	op := &Operation{Operation: source, Method: method, Path: path, BodyLimit: extensions.BodyLimit}
+	for _, param := range slices.Concat(item.Parameters, source.Parameters) {
+		op.Params = append(op.Params, param.Value)
+	}
+	if err := op.readSecurity(); err != nil {
+		return nil, err
+	}
+	if extensions.Permission == "" {
+		return nil, errors.New("no access rule: set x-permission to a permission key, or to none")
+	}
+	if extensions.Permission != NoPermission {
+		op.Permission = extensions.Permission
+	}
+	op.KeyPermission = op.Permission
+	if extensions.KeyPermission != "" {
+		op.KeyPermission = extensions.KeyPermission
+	}
+	if op.KeyPermission != "" && (op.Anonymous || op.Takes(RefreshCookie)) {
+		return nil, errors.New("a permission needs security that demands api_key or bearer_auth")
+	}
+	return op, nil
+}
+
+func (o *Operation) readSecurity() error {
+	if o.Security == nil {
+		return errors.New("no access rule: list the credentials under security, or write security: []")
+	}
+	o.Anonymous = len(*o.Security) == 0
+	for _, requirement := range *o.Security {
+		if len(requirement) > 1 {
+			return errors.New("security asks for several credentials at once; list them as alternatives")
+		}
+		o.Anonymous = o.Anonymous || len(requirement) == 0
+		for scheme := range requirement {
+			if !slices.Contains([]string{APIKey, Bearer, RefreshCookie}, scheme) {
+				return fmt.Errorf("the server cannot check the security scheme %q", scheme)
+			}
+			o.Schemes = append(o.Schemes, scheme)
+		}
+	}
+	if o.Takes(RefreshCookie) && len(o.Schemes) > 1 {
+		return errors.New("refresh_cookie cannot be an alternative to another credential")
+	}
+	return nil
+}
+
+// Refusal is the answer that a required property's x-when-missing gives in place of a 422.
+type Refusal struct {
+	Status  int    `json:"status"`
+	Code    string `json:"code"`
+	Message string `json:"message"`
+}
+
+// WhenMissing returns the property's own refusal, or nil.
+func WhenMissing(property *openapi3.Schema) *Refusal {
+	var extensions struct {
+		Refusal *Refusal `json:"x-when-missing"`
+	}
+	if decodeExtensions(property.Extensions, &extensions) != nil {
+		return nil
+	}
+	return extensions.Refusal
+}
+
+func decodeExtensions[T any](extensions map[string]any, into *T) error {
+	encoded, err := json.Marshal(extensions)
+	if err == nil {
+		err = json.Unmarshal(encoded, into)
+	}
+	if err != nil {
+		return fmt.Errorf("read x- extensions: %w", err)
+	}
+	return nil
+}
