@@ -64,7 +64,7 @@ func chooseBranch(body object, schema *openapi3.Schema) *openapi3.Schema {
 
 // normalise drops what counts as not sent, and fills in defaults.
 func normalise(body object, schema *openapi3.Schema) {
-	open := schema.AdditionalProperties.Has != nil && *schema.AdditionalProperties.Has || schema.AdditionalProperties.Schema != nil
+	open := openapi.IsOpen(schema)
 	maps.DeleteFunc(body, func(name string, value any) bool {
 		property := schema.Properties[name]
 		if property == nil {

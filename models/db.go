@@ -30,8 +30,8 @@ type Options struct {
 	PostgresURL, SQLitePath string
 	PoolSize                int
 	Clock                   clock.Clock
-	// Trace, if set, is called with every statement.
-	Trace func(statement string)
+	// Trace, if set, is called for every statement.
+	Trace func(context.Context)
 }
 
 // DB is an open database.
@@ -63,7 +63,7 @@ func (db *DB) isPostgres() bool { return db.options.PostgresURL != "" }
 
 func (db *DB) newORM(dialector gorm.Dialector) (*gorm.DB, error) {
 	return gorm.Open(dialector, &gorm.Config{
-		Logger:                 tracer{Interface: logger.Discard, trace: db.options.Trace},
+		Logger:                 tracer{Interface: logger.Discard, db: db},
 		NowFunc:                db.options.Clock.Now,
 		SkipDefaultTransaction: true,
 		DisableAutomaticPing:   true,
@@ -178,12 +178,15 @@ func exists(query *gorm.DB) (bool, error) {
 // tracer keeps GORM from logging statements, which hold users' data.
 type tracer struct {
 	logger.Interface
-	trace func(statement string)
+	db *DB
 }
 
-func (t tracer) Trace(_ context.Context, _ time.Time, statement func() (string, int64), _ error) {
-	if t.trace != nil {
-		text, _ := statement()
-		t.trace(text)
+func (t tracer) Trace(ctx context.Context, _ time.Time, _ func() (string, int64), _ error) {
+	t.db.trace(ctx)
+}
+
+func (db *DB) trace(ctx context.Context) {
+	if db.options.Trace != nil {
+		db.options.Trace(ctx)
 	}
 }

@@ -35,7 +35,7 @@ const presenceStatement = `
 func (db *DB) Presence(ctx context.Context, sessionID int64, digests KeyDigests) (*Presence, error) {
 	ctx, cancel := bounded(ctx)
 	defer cancel()
-	db.trace(presenceStatement)
+	db.trace(ctx)
 	rows, err := db.reader.sql.QueryContext(ctx, presenceStatement, sessionID, digests.Own, digests.Imported)
 	if err != nil {
 		return nil, err
@@ -96,7 +96,7 @@ const rotateStatement = `
 func (db *DB) Rotate(ctx context.Context, s *Session) (live int64, err error) {
 	ctx, cancel := bounded(ctx)
 	defer cancel()
-	db.trace(rotateStatement)
+	db.trace(ctx)
 	rows, err := db.writer.sql.QueryContext(ctx, rotateStatement, s.ID, s.Generation, s.History, s.RotatedAt, s.ExpiresAt, s.Address)
 	if err != nil {
 		return 0, err
@@ -109,10 +109,4 @@ func (db *DB) Rotate(ctx context.Context, s *Session) (live int64, err error) {
 		}
 	}
 	return live, rows.Err()
-}
-
-func (db *DB) trace(statement string) {
-	if db.options.Trace != nil {
-		db.options.Trace(statement)
-	}
 }

@@ -10,7 +10,9 @@ import (
 	"runtime"
 	"strings"
 
-	"github.com/glebarez/sqlite"
+	"gorm.io/driver/postgres"
+	"modernc.org/sqlite"
+	sqlite3 "modernc.org/sqlite/lib"
 )
 
 const (
@@ -18,6 +20,20 @@ const (
 	writerSettings = "_txlock=immediate&_pragma=busy_timeout(3000)&_pragma=synchronous(FULL)&_pragma=foreign_keys(1)"
 	readerSettings = "_pragma=busy_timeout(3000)&_pragma=query_only(1)"
 )
+
+// sqliteDialect lets GORM drive modernc.org/sqlite, which needs no cgo and keeps statements prepared. SQLite reads
+// all the SQL that GORM writes for PostgreSQL here, so only the errors differ.
+type sqliteDialect struct{ postgres.Dialector }
+
+func (sqliteDialect) Name() string { return "sqlite" }
+
+func (sqliteDialect) Translate(err error) error {
+	failure, ok := errors.AsType[*sqlite.Error](err)
+	if ok && (failure.Code() == sqlite3.SQLITE_CONSTRAINT_UNIQUE || failure.Code() == sqlite3.SQLITE_CONSTRAINT_PRIMARYKEY) {
+		return ErrTaken
+	}
+	return err
+}
 
 func (db *DB) openSQLite(ctx context.Context) (err error) {
 	path := db.options.SQLitePath
@@ -46,7 +62,7 @@ func (db *DB) sqlitePool(settings string, size int) (pool, error) {
 	}
 	connections.SetMaxOpenConns(size)
 	connections.SetMaxIdleConns(size)
-	orm, err := db.newORM(sqlite.Dialector{Conn: connections})
+	orm, err := db.newORM(sqliteDialect{postgres.Dialector{Config: &postgres.Config{Conn: connections}}})
 	return pool{sql: connections, orm: orm}, err
 }
 

@@ -2,8 +2,6 @@ openapi: 3.0.3
 info:
   title: spree-auth
   version: v3
-  license:
-    name: MIT
   description: |
     The staff identity part of Spree's Admin API v3: signing in, and deciding who may.
 

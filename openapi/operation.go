@@ -137,3 +137,9 @@ func decodeExtensions[T any](extensions map[string]any, into *T) error {
 	}
 	return nil
 }
+
+// IsOpen reports whether an object's schema says outright that it takes fields beside its properties.
+func IsOpen(schema *openapi3.Schema) bool {
+	more := schema.AdditionalProperties
+	return more.Schema != nil || more.Has != nil && *more.Has
+}

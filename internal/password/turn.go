@@ -65,16 +65,11 @@ func (t *Turn) Upgrade(hash, password string) string {
 // any is stored, and one bcrypt hash at the highest cost stored. kinds are the distinct starts of the stored hashes.
 // Unlike a sleep, equal work stays equal on a loaded machine.
 func (t *Turn) Level(hash string, kinds []string) {
-	tried := parse(hash)
-	highest, argon := 0, false
-	for _, kind := range kinds {
-		highest = max(highest, bcryptCost(kind))
-		argon = argon || strings.HasPrefix(kind, "$argon2")
-	}
-	if argon && tried.argonKey == nil {
+	argon, costs := missingWork(parse(hash), kinds)
+	if argon {
 		argonKey("", make([]byte, argonSaltSize))
 	}
-	for _, cost := range missingCosts(tried.bcryptCost, highest) {
+	for _, cost := range costs {
 		burn(cost)
 		if t.hasher.settings.Pepper != "" {
 			burn(cost)
@@ -82,15 +77,20 @@ func (t *Turn) Level(hash string, kinds []string) {
 	}
 }
 
-// missingCosts tops up the bcrypt work already done. Each cost doubles the last, so c + c + (c+1) + … = highest.
-func missingCosts(done, highest int) (costs []int) {
-	if done == 0 && highest > 0 {
-		return []int{highest}
+func missingWork(tried stored, kinds []string) (argon bool, bcryptCosts []int) {
+	highest := 0
+	for _, kind := range kinds {
+		highest = max(highest, bcryptCost(kind))
+		argon = argon || strings.HasPrefix(kind, "$argon2") && tried.argonKey == nil
 	}
-	for cost := done; cost < highest; cost++ {
-		costs = append(costs, cost)
+	if tried.bcryptCost == 0 && highest > 0 {
+		return argon, []int{highest}
 	}
-	return costs
+	// Each cost doubles the last, so the one that was tried and these add up to the highest.
+	for cost := tried.bcryptCost; cost < highest; cost++ {
+		bcryptCosts = append(bcryptCosts, cost)
+	}
+	return argon, bcryptCosts
 }
 
 func burn(cost int) {

@@ -28,7 +28,7 @@ type Options struct {
 	Custom strategies.Map
 	// Clock and Trace are for tests.
 	Clock clock.Clock
-	Trace func(statement string)
+	Trace func(context.Context)
 }
 
 // App is an open database with the services that the commands and the server share.

@@ -1,0 +1,94 @@
+package apitest
+
+import (
+	"maps"
+	"testing"
+	"time"
+
+	"github.com/golang-jwt/jwt/v5"
+)
+
+const jwtSecret = "the secret that a Rails Spree also has"
+
+func TestVerificationPinsEverythingAboutTheJWT(t *testing.T) {
+	onBoth(t, func(t *testing.T, w *world) {
+		w.addUser("bo@shop.example")
+		genuine := w.signIn(ann).claims().root.(map[string]any)
+		sign := func(method jwt.SigningMethod, key any, changes fields) string {
+			claims := jwt.MapClaims(maps.Clone(genuine))
+			maps.Copy(claims, changes)
+			maps.DeleteFunc(claims, func(_ string, value any) bool { return value == nil })
+			return w.keepSecret(must(jwt.NewWithClaims(method, claims).SignedString(key)))
+		}
+		hs256 := func(changes fields) string { return sign(jwt.SigningMethodHS256, []byte(jwtSecret), changes) }
+
+		w.anonymous().withJWT(hs256(nil)).get("/me").expect(200)
+		w.anonymous().with("Authorization", "bearer  "+hs256(nil)).get("/me").expect(200)
+		for name, forged := range map[string]string{
+			"alg none":          sign(jwt.SigningMethodNone, jwt.UnsafeAllowNoneSignatureType, nil),
+			"another algorithm": sign(jwt.SigningMethodHS512, []byte(jwtSecret), nil),
+			"another key":       sign(jwt.SigningMethodHS256, []byte(theSecret), nil),
+			"another issuer":    hs256(fields{"iss": "shop"}),
+			"another audience":  hs256(fields{"aud": "store_api"}),
+			"a customer":        hs256(fields{"user_type": "customer"}),
+			"no expiry":         hs256(fields{"exp": nil}),
+			"no session":        hs256(fields{"sid": nil}),
+			"another user":      hs256(fields{"user_id": 2}),
+			"garbage":           "not.a.jwt",
+		} {
+			t.Log(name)
+			w.anonymous().withJWT(forged).get("/me").refused(401, "authentication_required", "Authentication required")
+			w.keyed().withJWT(forged).get("/me").refused(401, "authentication_required")
+		}
+		w.anonymous().get("/me").refused(401, "authentication_required")
+		w.keyed().get("/me").refused(404, "record_not_found", "No admin user authenticated this request")
+	}, "jwt.secret="+jwtSecret)
+}
+
+func TestTheJWTLastsFiveMinutes(t *testing.T) {
+	onBoth(t, func(_ *testing.T, w *world) {
+		user := w.as(ann)
+		w.advance(5*time.Minute - time.Second)
+		user.get("/me").expect(200)
+		w.advance(time.Second)
+		user.get("/me").refused(401, "authentication_required")
+	})
+}
+
+func TestADisabledAccountLosesEveryWayIn(t *testing.T) {
+	onBoth(t, func(_ *testing.T, w *world) {
+		login := w.signIn(ann)
+		w.cli("users", "disable", "--email", ann)
+		login.user().get("/me").refused(401, "authentication_required")
+		w.refresh(login.cookie()).refused(401, "invalid_refresh_token")
+		w.keyed().login(ann, annPassword).refused(401, "authentication_failed", "Invalid email or password")
+
+		w.cli("users", "enable", "--email", ann)
+		w.refresh(login.cookie()).expect(401)
+		user := w.as(ann)
+		w.exec("UPDATE admin_users SET disabled_at = created_at")
+		user.get("/me").expect(401)
+	})
+}
+
+func TestMeIsOneStatementAndRefreshIsTwo(t *testing.T) {
+	onBoth(t, func(t *testing.T, w *world) {
+		outlet := w.addStore("outlet")
+		w.cli("users", "grant", "--email", ann, "--role", "admin", "--store", "outlet")
+		login := w.signIn(ann)
+		cookie := login.cookie()
+		for _, c := range []client{login.user(), login.user().withKey(w.key), login.user().inStore(outlet)} {
+			equal(t, "statements of /me", w.statementsOf(func() { c.get("/me").expect(200) }), 1)
+			spent := c.withCookie(cookie)
+			equal(t, "statements of a refresh", w.statementsOf(func() { cookie = spent.post("/auth/refresh", nil).expect(200).cookie() }), 2)
+			equal(t, "statements of a late twin", w.statementsOf(func() { spent.post("/auth/refresh", nil).expect(200) }), 1)
+		}
+	})
+}
+
+// statementsOf counts the SQL statements that requests run during a call.
+func (w *world) statementsOf(call func()) int64 {
+	before := w.statements.Load()
+	call()
+	return w.statements.Load() - before
+}

@@ -1,0 +1,40 @@
+// A complete spree-auth with one more way in: a staff badge, checked by the company's own service.
+package main
+
+import (
+	"context"
+	"encoding/json"
+	"fmt"
+	"net/http"
+	"os"
+
+	"github.com/spree-auth-go/spree-auth/cmd"
+	"github.com/spree-auth-go/spree-auth/strategies"
+)
+
+func main() { cmd.Main(strategies.Map{"badge": strategies.Func(checkBadge)}) }
+
+func checkBadge(ctx context.Context, login strategies.Request) (strategies.Identity, error) {
+	request, err := http.NewRequestWithContext(ctx, http.MethodGet, os.Getenv("BADGE_SERVICE"), nil)
+	if err != nil {
+		return strategies.Identity{}, err
+	}
+	request.Header.Set("Authorization", "Badge "+login.Fields.String("badge"))
+	response, err := http.DefaultClient.Do(request)
+	if err != nil {
+		return strategies.Identity{}, err // could not ask: 503
+	}
+	defer response.Body.Close()
+
+	if response.StatusCode == http.StatusUnauthorized {
+		return strategies.Identity{}, strategies.Refuse("unknown badge") // 401
+	}
+	if response.StatusCode != http.StatusOK {
+		return strategies.Identity{}, fmt.Errorf("the badge service answered %s", response.Status)
+	}
+	var holder struct{ ID, Email string }
+	if err := json.NewDecoder(response.Body).Decode(&holder); err != nil {
+		return strategies.Identity{}, err
+	}
+	return strategies.Identity{Subject: holder.ID, Email: holder.Email, EmailVerified: strategies.Verified}, nil
+}

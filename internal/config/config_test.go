@@ -1,0 +1,113 @@
+package config
+
+import (
+	"fmt"
+	"os"
+	"path/filepath"
+	"reflect"
+	"strings"
+	"testing"
+	"time"
+
+	"golang.org/x/text/encoding/unicode"
+)
+
+func load(t *testing.T, file string, env ...string) (*Config, error) {
+	t.Helper()
+	path := filepath.Join(t.TempDir(), "settings.yaml")
+	if err := os.WriteFile(path, []byte(file), 0o600); err != nil {
+		t.Fatal(err)
+	}
+	return Load(path, env)
+}
+
+func mustLoad(t *testing.T, file string, env ...string) *Config {
+	t.Helper()
+	cfg, err := load(t, file, env...)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return cfg
+}
+
+func expectProblems(t *testing.T, err error, problems ...string) {
+	t.Helper()
+	for _, problem := range problems {
+		if err == nil || !strings.Contains(err.Error(), problem) {
+			t.Errorf("%q is missing from: %v", problem, err)
+		}
+	}
+}
+
+const sample = "jwt:\n  ttl: 10m\nlogin:\n  require_api_key: false\ntrusted_origins:\n  - https://bücher.example\n"
+
+func TestAFileReadsTheSameHoweverItWasSaved(t *testing.T) {
+	want := mustLoad(t, sample)
+	if want.JWT.TTL != 10*time.Minute || want.Login.RequireAPIKey || want.TrustedOrigins[0] != "https://xn--bcher-kva.example" {
+		t.Fatalf("read %+v", want)
+	}
+	utf16, _ := unicode.UTF16(unicode.LittleEndian, unicode.UseBOM).NewEncoder().String(sample)
+	for _, file := range []string{
+		"\uFEFF" + sample, utf16, strings.ReplaceAll(sample, "\n", " \r\n"), "---\n" + sample + "---\n",
+		"jwt.ttl: ' 10 m'\nlogin.require_api_key: No\ntrusted_origins: HTTPS://Bücher.example:443/\nrefresh:\n",
+	} {
+		if got := mustLoad(t, file); !reflect.DeepEqual(got, want) {
+			t.Errorf("%q read as %+v", file, got)
+		}
+	}
+}
+
+func TestAFileThatCannotBeReadNamesTheCause(t *testing.T) {
+	for file, problem := range map[string]string{
+		"jwt:\n\tttl: 1m\n":            "line 2 is indented with a tab",
+		"data_dir: caf\xe9\n":          "not UTF-8",
+		"addr: ':1'\n---\naddr: ':2'":  "several YAML documents",
+		"addr: ':1'\naddr: ':2'":       "addr: is set twice",
+		"data_dir: “data”":             "curly quotes",
+		"jwt: 5m":                      "jwt line 1: must be a set of key: value pairs",
+		"addr: [a, b]":                 "addr: must be a single value",
+		strings.Repeat("#", 1<<20+1):   "larger than 1 MB",
+		"database_url: postgres://h/d": "secret: must be set with PostgreSQL",
+	} {
+		_, err := load(t, file)
+		expectProblems(t, err, problem)
+	}
+}
+
+func TestTheEnvironmentOverridesTheFileAndFillsReferences(t *testing.T) {
+	cfg := mustLoad(t, sample+"passwords:\n  pepper: a${SPREE_AUTH_SPICE}$${b}$c\n",
+		"SPREE_AUTH_JWT_TTL=1d", "SPREE_AUTH_SPICE=: #\nx", "SPREE_AUTH_TRUSTED_PROXIES=10.0.0.0/8, ::1", "SPREE_AUTH_ADDR=",
+		"SPREE_AUTH_PORT=tcp://10.0.0.1:80", "SPREE_AUTH_SERVICE_HOST=10.0.0.1")
+	got := fmt.Sprint(cfg.JWT.TTL, " ", cfg.Passwords.Pepper, " ", cfg.TrustedProxies, " ", cfg.Addr)
+	if want := "24h0m0s a: #\nx${b}$c [10.0.0.0/8 ::1/128] 127.0.0.1:3000"; got != want {
+		t.Errorf("got %q, want %q", got, want)
+	}
+}
+
+func TestEveryProblemIsNamedAtOnceAndNoValueIsRepeated(t *testing.T) {
+	_, err := load(t, "addr: nowhere\nsecret: hunter2\njwt: {ttl: 300, colour: red, secret: '${UNSET}'}\npublic_url: shop.example\n"+
+		"trusted_origins: ['https://a.example/path', '*']\ntrusted_proxies: [proxy]\ndatabase_url: mysql://u:hunter2@h/d\n",
+		"SPREE_AUTH_JWT_SECRT=hunter2", "SPREE_AUTH_LOGIN_PASSWORD=maybe", "SPREE_AUTH_PASSWORDS_BCRYPT_COST=40")
+	expectProblems(t, err, "addr: must be host:port", "secret: must be 32 bytes", "jwt.ttl: must be a duration with its unit",
+		"jwt.colour: is not a setting", "jwt.secret: names the environment variable UNSET", "public_url: must be an http",
+		"trusted_origins: entry 1", "trusted_proxies: must list IP", "database_url: must start with", "SPREE_AUTH_JWT_SECRT: is not a setting",
+		"login.password: must be true or false", "passwords.bcrypt_cost: must be between 4 and 16")
+	if strings.Contains(err.Error(), "hunter2") {
+		t.Errorf("a value is repeated: %v", err)
+	}
+}
+
+func TestTheManualNamesEverySetting(t *testing.T) {
+	var manual string
+	for _, page := range []string{"configuration.md", "providers.md"} {
+		content, _ := os.ReadFile("../../docs/" + page)
+		manual += string(content)
+	}
+	cfg := defaults()
+	cfg.Providers["p"] = &Provider{}
+	eachSetting(cfg, func(key string, _ reflect.Value) {
+		if key = strings.TrimPrefix(key, "providers.p."); !strings.Contains(manual, "`"+key+"`") {
+			t.Errorf("the manual lacks %s", key)
+		}
+	})
+}

@@ -1,0 +1,2 @@
+// Package contract holds any running server to the spec, over HTTP alone.
+package contract
