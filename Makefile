@@ -1,15 +1,19 @@
 GOLANGCI_LINT_VERSION := v2.15.0
+OASDIFF_VERSION := v1.39.0
 GOVULNCHECK_VERSION := v1.10.0
 
 # Pinned tools are built once, outside go.mod and outside the clone.
 TOOLS ?= $(shell go env GOPATH)/spree-auth-tools
 GOLANGCI_LINT := $(TOOLS)/golangci-lint-$(GOLANGCI_LINT_VERSION)/golangci-lint
+OASDIFF := $(TOOLS)/oasdiff-$(OASDIFF_VERSION)/oasdiff
 
 # The race detector needs a C compiler, so it is on only when asked for: make test RACE=1
 TEST_FLAGS := $(if $(RACE),-race)
 GEN := gen
+E2E := .ci/e2e
+SDK := openapi/sdk-ts
 
-.PHONY: run build test generate check-generated lint vulncheck fuzz
+.PHONY: run build test generate test-e2e check-generated check-breaking lint lint-spec lint-js sdk-ts vulncheck fuzz
 
 run: build
 	bin/spree-auth serve --bootstrap
@@ -21,10 +25,16 @@ test:
 	@go run ./internal/testdb/announce
 	go test $(TEST_FLAGS) -timeout 30m ./...
 
+# What needs more than Go: Node, Chromium and the other programs that .ci/install names.
+test-e2e: sdk-ts $(E2E)/node_modules $(OASDIFF)
+	go test -tags e2e -count=1 -timeout 30m -run '^TestE2E' ./openapi ./cmd/internal/apitest
+	cd $(E2E) && npm test
+
 generate:
-	@mkdir -p $(GEN)
+	@mkdir -p $(GEN)/client
 	go tool oapi-codegen -config openapi/codegen/models.yaml -o $(GEN)/models.gen.go openapi/admin.yaml
 	go tool oapi-codegen -config openapi/codegen/server.yaml -o $(GEN)/server.gen.go openapi/admin.yaml
+	go tool oapi-codegen -config openapi/codegen/client.yaml -o $(GEN)/client/client.gen.go openapi/admin.yaml
 
 # Generates into a scratch folder, so that it changes nothing and also notices a file added to gen/ by hand.
 check-generated:
@@ -32,9 +42,26 @@ check-generated:
 	if diff -ruN gen "$$fresh"; then echo "gen/ matches the spec"; \
 	else echo "gen/ and openapi/admin.yaml disagree: change the spec, never gen/, and run 'make generate'" >&2; exit 1; fi
 
-lint: $(GOLANGCI_LINT)
-	go vet ./...
-	$(GOLANGCI_LINT) run ./...
+check-breaking: $(OASDIFF)
+	@openapi/check-breaking.sh $(OASDIFF) $(BASE)
+
+lint: lint-spec $(GOLANGCI_LINT)
+	go vet -tags e2e ./...
+	$(GOLANGCI_LINT) run --build-tags e2e ./...
+
+lint-spec:
+	go run ./openapi/lint openapi/admin.yaml
+
+lint-js: sdk-ts $(E2E)/node_modules
+	$(E2E)/node_modules/.bin/tsc -p $(E2E)
+	$(E2E)/node_modules/.bin/eslint --config $(E2E)/eslint.config.js --max-warnings 0 .
+
+# From the server at URL, or else from one that is started for the purpose.
+sdk-ts: build $(SDK)/node_modules
+	@$(SDK)/generate.sh $(URL)
+
+%/node_modules: %/package-lock.json
+	cd $* && npm ci --ignore-scripts --no-audit --no-fund && touch node_modules
 
 vulncheck:
 	go run golang.org/x/vuln/cmd/govulncheck@$(GOVULNCHECK_VERSION) ./...
@@ -46,3 +73,6 @@ fuzz:
 
 $(GOLANGCI_LINT):
 	GOBIN=$(@D) go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(GOLANGCI_LINT_VERSION)
+
+$(OASDIFF):
+	GOBIN=$(@D) go install github.com/oasdiff/oasdiff@$(OASDIFF_VERSION)

@@ -253,6 +253,9 @@ type ProviderLogin struct {
 	AdditionalProperties map[string]json.RawMessage `json:"-"`
 }
 
+// SpecDocument An OpenAPI 3.0 document.
+type SpecDocument map[string]any
+
 // StoreSummary A store, as other records name it.
 type StoreSummary struct {
 	Code string `json:"code"`

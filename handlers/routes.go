@@ -21,10 +21,10 @@ type route struct {
 
 type routeKey struct{ method, path string }
 
-func (s *Server) routes(spec *openapi.Spec, generated []*echo.Route) (map[routeKey]*route, error) {
+func (s *Server) routes(generated []*echo.Route) (map[routeKey]*route, error) {
 	routes := map[routeKey]*route{}
 	var problems []error
-	for _, op := range spec.Operations {
+	for _, op := range s.Spec.Operations {
 		for _, permission := range []string{op.Permission, op.KeyPermission} {
 			if permission != "" && !access.IsPermission(permission) {
 				problems = append(problems, fmt.Errorf("%s %s: %q is not in the permission catalog", op.Method, op.Path, permission))
@@ -46,7 +46,7 @@ func (s *Server) newRoute(op *openapi.Operation) *route {
 	keyWaived := op.OperationID == "login" && !s.Config.Login.RequireAPIKey
 	return &route{
 		Operation: op,
-		inAPI:     strings.HasPrefix(op.Path, apiPath+"/") || !op.Anonymous,
+		inAPI:     op.InAPI(),
 		rule: access.Rule{
 			Key:           op.Takes(openapi.APIKey),
 			JWT:           op.Takes(openapi.Bearer),

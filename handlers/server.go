@@ -17,31 +17,31 @@ import (
 	"github.com/spree-auth-go/spree-auth/openapi"
 )
 
-// The paths that the spec's operations lie under.
-const (
-	apiPath  = "/api/v3/admin"
-	authPath = apiPath + "/auth"
-)
+const authPath = openapi.APIPath + "/auth"
 
 // Server holds what the handlers call.
 type Server struct {
+	Spec   *openapi.Spec
 	Config *config.Config
 	Log    *slog.Logger
 	DB     *models.DB
 	Gate   *access.Gate
 	SignIn *signin.Service
 	Staff  *staff.Service
+
+	documents documents
 }
 
 // The compiler names here any operation of the spec that has no handler.
 var _ gen.StrictServerInterface = (*Server)(nil)
 
 // Handler serves the spec. It fails if the generated routes are not exactly the spec's operations.
-func (s *Server) Handler(spec *openapi.Spec) (http.Handler, error) {
+func (s *Server) Handler() (http.Handler, error) {
+	s.documents = newDocuments(s.Spec)
 	router := echo.New()
 	router.HTTPErrorHandler = func(err error, c echo.Context) { s.writeError(c, err) }
 	gen.RegisterHandlers(router, gen.NewStrictHandler(s, nil))
-	routes, err := s.routes(spec, router.Routes())
+	routes, err := s.routes(router.Routes())
 	if err != nil {
 		return nil, err
 	}

@@ -242,6 +242,69 @@ paths:
           $ref: '#/components/responses/TooLarge'
         '503':
           $ref: '#/components/responses/Unavailable'
+  /openapi.yaml:
+    get:
+      operationId: getSpecYaml
+      tags: [Service]
+      summary: Get this spec
+      description: The very file that the server was generated from, and that it enforces.
+      security: []
+      x-permission: none
+      responses:
+        '200':
+          description: The spec.
+          content:
+            application/yaml:
+              schema:
+                type: string
+        '400':
+          $ref: '#/components/responses/BadRequest'
+        '413':
+          $ref: '#/components/responses/TooLarge'
+  /openapi.json:
+    get:
+      operationId: getSpecJson
+      tags: [Service]
+      summary: Get this spec as JSON
+      description: The same document, for tools that read no YAML.
+      security: []
+      x-permission: none
+      responses:
+        '200':
+          description: The spec.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/SpecDocument'
+        '400':
+          $ref: '#/components/responses/BadRequest'
+        '413':
+          $ref: '#/components/responses/TooLarge'
+  /docs:
+    get:
+      operationId: getReference
+      tags: [Service]
+      summary: Read this spec as a page
+      description: A reference made from the spec, with no scripts and nothing from other hosts.
+      security: []
+      x-permission: none
+      responses:
+        '200':
+          description: The page.
+          headers:
+            Content-Security-Policy:
+              required: true
+              description: Allows the page's own style and nothing else.
+              schema:
+                type: string
+          content:
+            text/html:
+              schema:
+                type: string
+        '400':
+          $ref: '#/components/responses/BadRequest'
+        '413':
+          $ref: '#/components/responses/TooLarge'
 components:
   securitySchemes:
     api_key:
@@ -575,6 +638,10 @@ components:
         status:
           type: string
           example: ok
+    SpecDocument:
+      type: object
+      description: An OpenAPI 3.0 document.
+      additionalProperties: true
     Timestamp:
       type: string
       description: ISO 8601 in UTC, with milliseconds.

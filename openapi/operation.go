@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/getkin/kin-openapi/openapi3"
 )
@@ -143,3 +144,9 @@ func IsOpen(schema *openapi3.Schema) bool {
 	more := schema.AdditionalProperties
 	return more.Schema != nil || more.Has != nil && *more.Has
 }
+
+// APIPath is what the path of every operation starts with, but for the probes and documents at the root.
+const APIPath = "/api/v3/admin"
+
+// InAPI reports whether the server looks at the request's credentials at all.
+func (o *Operation) InAPI() bool { return strings.HasPrefix(o.Path, APIPath+"/") || !o.Anonymous }

@@ -13,12 +13,19 @@ jobs:
     runs-on: ubuntu-latest
     steps:
       - uses: actions/checkout@v5
+        with:
+          fetch-depth: 0 # check-breaking reads the history
       - uses: actions/setup-go@v6
         with:
           go-version: 1.26.x
           check-latest: true
+      - uses: actions/setup-node@v5
+        with:
+          node-version: 22
       - run: .ci/install
       - run: make check-generated
-      - run: make lint
+      - run: make check-breaking
+      - run: make lint lint-js
       - run: make test RACE=1
+      - run: make test-e2e
       - run: make vulncheck

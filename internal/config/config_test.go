@@ -60,6 +60,8 @@ func TestAFileReadsTheSameHoweverItWasSaved(t *testing.T) {
 func TestAFileThatCannotBeReadNamesTheCause(t *testing.T) {
 	for file, problem := range map[string]string{
 		"jwt:\n\tttl: 1m\n":            "line 2 is indented with a tab",
+		"jwt:\u00a0\n  ttl: 1m\n":      "line 1 has a no-break space",
+		"```yaml\naddr: ':1'\n```":     "line 1 is a Markdown fence",
 		"data_dir: caf\xe9\n":          "not UTF-8",
 		"addr: ':1'\n---\naddr: ':2'":  "several YAML documents",
 		"addr: ':1'\naddr: ':2'":       "addr: is set twice",

@@ -93,7 +93,7 @@ func parseFile(path string) (*yaml.Node, error) {
 		case errors.Is(err, io.EOF):
 			return root, nil
 		case err != nil:
-			return nil, fmt.Errorf("%s: %w%s", path, err, indentationHint(string(content)))
+			return nil, fmt.Errorf("%s: %w%s", path, err, pasteHint(string(content)))
 		case isNull(document.Content[0]):
 		case found:
 			return nil, fmt.Errorf("%s holds several YAML documents; remove the --- between them", path)
@@ -103,10 +103,16 @@ func parseFile(path string) (*yaml.Node, error) {
 	}
 }
 
-func indentationHint(content string) string {
+// pasteHint names what a text picks up on its way through a chat or a word processor, which the parser does not.
+func pasteHint(content string) string {
 	for number, line := range strings.Split(content, "\n") {
-		if rest := strings.TrimLeft(line, " "); strings.HasPrefix(rest, "\t") || strings.HasPrefix(rest, "\u00a0") {
-			return fmt.Sprintf(" (line %d is indented with a tab or a no-break space; use plain spaces)", number+1)
+		switch rest := strings.TrimLeft(line, " "); {
+		case strings.HasPrefix(rest, "\t"):
+			return fmt.Sprintf(" (line %d is indented with a tab; use spaces)", number+1)
+		case strings.Contains(rest, "\u00a0"):
+			return fmt.Sprintf(" (line %d has a no-break space; use a plain one)", number+1)
+		case strings.HasPrefix(rest, "```"):
+			return fmt.Sprintf(" (line %d is a Markdown fence; remove it)", number+1)
 		}
 	}
 	return ""

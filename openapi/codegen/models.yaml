@@ -6,5 +6,6 @@ compatibility:
 output-options:
   skip-prune: true
   name-normalizer: ToCamelCaseWithInitialisms
+  additional-initialisms: [YAML, TOTP, OTP, SAML, JWK, JWKS]
   overlay:
     path: openapi/codegen/server-overlay.yaml

@@ -6,5 +6,6 @@ compatibility:
   always-prefix-enum-values: true
 output-options:
   name-normalizer: ToCamelCaseWithInitialisms
+  additional-initialisms: [YAML, TOTP, OTP, SAML, JWK, JWKS]
   overlay:
     path: openapi/codegen/server-overlay.yaml

@@ -56,7 +56,7 @@ func TestBadLoginBodiesGetAClearRefusal(t *testing.T) {
 		w.keyed().post("/auth/login", nested(20000)).refused(400, "invalid_request")
 		w.keyed().post("/auth/login", strings.NewReader(padded(102401))).refused(413, "request_too_large")
 		w.anonymous().post("/auth/refresh", strings.NewReader(padded(102401))).refused(413, "request_too_large")
-		w.anonymous().post("/auth/refresh", "{").refused(400, "invalid_request")
+		w.anonymous().post("/auth/logout", "{").refused(400, "invalid_request")
 		w.keyed().with("X-Padding", strings.Repeat("a", 33<<10)).login(ann, annPassword).refused(400, "invalid_request")
 	})
 }

@@ -188,5 +188,5 @@ func TestRefreshFollowsItsModelUnderRandomInterleavings(t *testing.T) {
 				}
 			}
 		})
-	}, "passwords.algorithm=bcrypt", "passwords.bcrypt_cost=4")
+	}, quickHashes...)
 }

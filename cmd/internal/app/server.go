@@ -65,13 +65,13 @@ func (a *App) handler(spec *openapi.Spec) (http.Handler, error) {
 	}
 	jwts, refreshKey := token.NewJWTs(a.jwtKeys(), cfg.JWT.TTL, a.clock), a.secret.For("refresh tokens")
 	server := &handlers.Server{
-		Config: cfg, Log: a.Log, DB: a.DB, Staff: a.Staff,
+		Spec: spec, Config: cfg, Log: a.Log, DB: a.DB, Staff: a.Staff,
 		Gate: &access.Gate{DB: a.DB, Clock: a.clock, JWTs: jwts, RefreshKey: refreshKey, SpreeKey: secret.Key(cfg.Spree.SecretKeyBase)},
 		SignIn: &signin.Service{
 			Config: cfg, DB: a.DB, Clock: a.clock, Log: a.Log, Strategies: providers, Limits: a.limits, JWTs: jwts, RefreshKey: refreshKey,
 		},
 	}
-	return server.Handler(spec)
+	return server.Handler()
 }
 
 func (a *App) jwtKeys() token.Keys {

@@ -1,0 +1,65 @@
+import { type ChildProcess, execFileSync, spawn } from 'node:child_process'
+import { once } from 'node:events'
+import { mkdtempSync, rmSync, writeFileSync } from 'node:fs'
+import { type AddressInfo, createServer } from 'node:net'
+import { tmpdir } from 'node:os'
+import { join } from 'node:path'
+import { setTimeout as sleep } from 'node:timers/promises'
+import { fileURLToPath } from 'node:url'
+
+const binary = fileURLToPath(new URL('../../bin/spree-auth', import.meta.url))
+
+export const ann = { email: 'ann@shop.example', password: 'correct horse battery' }
+
+export async function freePort(): Promise<number> {
+  const probe = createServer().listen(0, '127.0.0.1')
+  await once(probe, 'listening')
+  const { port } = probe.address() as AddressInfo
+  await once(probe.close(), 'close')
+  return port
+}
+
+/** Polls until `look` gives something, for things that happen in another process. */
+export async function eventually<T>(what: string, look: () => T | undefined | Promise<T | undefined>): Promise<T> {
+  for (let tries = 0; tries < 600; tries++) {
+    const found = await look()
+    if (found) return found
+    await sleep(50)
+  }
+  throw new Error(`gave up waiting until ${what}`)
+}
+
+/** The real binary on a new SQLite database, with the admin Ann and a login key. */
+export class Server {
+  readonly dir = mkdtempSync(join(tmpdir(), 'spree-auth-e2e-'))
+  url = ''
+  key = ''
+  log = ''
+  private process?: ChildProcess
+
+  async start(settings: object = {}, port?: number): Promise<this> {
+    const addr = `127.0.0.1:${port ?? (await freePort())}`
+    this.url = `http://${addr}`
+    writeFileSync(join(this.dir, 'settings.yaml'), JSON.stringify({ addr, ...settings }))
+    this.addUser(ann.email, '--first-name', 'Ann', '--last-name', 'Lee')
+    this.key = this.run('keys', 'create', '--name', 'e2e').trim()
+    this.process = spawn(binary, ['serve', '--config', 'settings.yaml'], { cwd: this.dir, stdio: ['ignore', 'ignore', 'pipe'] })
+    this.process.stderr?.on('data', (chunk: Buffer) => (this.log += chunk.toString()))
+    await eventually('the server listens', () => this.log.includes('msg=listening'))
+    return this
+  }
+
+  /** Runs a command. Any password that it reads is Ann's. */
+  run(...args: string[]): string {
+    return execFileSync(binary, [...args, '--config', 'settings.yaml'], { cwd: this.dir, input: ann.password, encoding: 'utf8', stdio: 'pipe' })
+  }
+
+  addUser(email: string, ...flags: string[]): void {
+    this.run('users', 'create', '--email', email, '--password-stdin', ...flags)
+  }
+
+  async stop(): Promise<void> {
+    if (this.process?.kill()) await once(this.process, 'exit')
+    rmSync(this.dir, { recursive: true })
+  }
+}

@@ -1,0 +1,139 @@
+// Command lint checks a spec: that it is valid OpenAPI, that its examples fit their schemas, and the house rules.
+package main
+
+import (
+	"context"
+	"fmt"
+	"maps"
+	"os"
+	"regexp"
+	"slices"
+
+	"github.com/getkin/kin-openapi/openapi3"
+
+	"github.com/spree-auth-go/spree-auth/openapi"
+)
+
+func main() {
+	if len(os.Args) != 2 {
+		fmt.Fprintln(os.Stderr, "usage: lint SPEC")
+		os.Exit(2)
+	}
+	source, err := os.ReadFile(os.Args[1]) //nolint:gosec // the developer names the file
+	if err != nil {
+		fmt.Fprintln(os.Stderr, err)
+		os.Exit(1)
+	}
+	problems := lint(context.Background(), source)
+	for _, problem := range problems {
+		fmt.Fprintln(os.Stderr, problem)
+	}
+	if len(problems) > 0 {
+		os.Exit(1)
+	}
+}
+
+func lint(ctx context.Context, source []byte) (problems []string) {
+	spec, err := openapi.Parse(source)
+	if err != nil {
+		return []string{err.Error()}
+	}
+	if err := spec.Document.Validate(ctx, openapi3.EnableExamplesValidation()); err != nil {
+		return []string{err.Error()}
+	}
+	for _, op := range spec.Operations {
+		for _, problem := range slices.Concat(lintOperation(op), lintResponses(op)) {
+			problems = append(problems, op.Method+" "+op.Path+": "+problem)
+		}
+	}
+	schemas := spec.Document.Components.Schemas
+	for _, name := range slices.Sorted(maps.Keys(schemas)) {
+		for _, problem := range lintSchema(schemas[name].Value) {
+			problems = append(problems, "schema "+name+": "+problem)
+		}
+	}
+	return problems
+}
+
+var (
+	camelCase = regexp.MustCompile(`^[a-z][a-zA-Z]+$`)
+	errorCode = regexp.MustCompile("`[a-z_]+`")
+)
+
+func lintOperation(op *openapi.Operation) (problems []string) {
+	if !camelCase.MatchString(op.OperationID) {
+		problems = append(problems, "needs an operationId in camelCase, which SDKs name its method after")
+	}
+	if op.Summary == "" || len(op.Tags) != 1 {
+		problems = append(problems, "needs a summary and one tag")
+	}
+	if op.RequestBody != nil {
+		problems = append(problems, unnamed("the request body", op.RequestBody.Value.Content)...)
+	}
+	for _, status := range guardStatuses(op) {
+		if op.Responses.Value(status) == nil {
+			problems = append(problems, "must declare "+status+", which the server can send before the handler runs")
+		}
+	}
+	return problems
+}
+
+func guardStatuses(op *openapi.Operation) []string {
+	statuses := []string{"400", "413"}
+	if op.InAPI() {
+		statuses = append(statuses, "401", "503")
+	}
+	if op.Takes(openapi.Bearer) {
+		statuses = append(statuses, "403", "404")
+	}
+	if op.BodySchema() != nil {
+		statuses = append(statuses, "422")
+	}
+	return statuses
+}
+
+func lintResponses(op *openapi.Operation) (problems []string) {
+	responses := op.Responses.Map()
+	for _, status := range slices.Sorted(maps.Keys(responses)) {
+		response := responses[status].Value
+		problems = append(problems, unnamed("response "+status, response.Content)...)
+		if status >= "400" && !errorCode.MatchString(*response.Description) {
+			problems = append(problems, "response "+status+" must list its error codes, in backticks, in its description")
+		}
+	}
+	return problems
+}
+
+// unnamed refuses inline objects, to which generators give names such as JSONBody0.
+func unnamed(what string, content openapi3.Content) []string {
+	if media := content["application/json"]; media != nil && (media.Schema == nil || media.Schema.Ref == "") {
+		return []string{what + " must be a $ref to a named schema"}
+	}
+	return nil
+}
+
+func lintSchema(schema *openapi3.Schema) (problems []string) {
+	if schema.Description == "" {
+		problems = append(problems, "needs a description")
+	}
+	for _, name := range schema.Required {
+		if schema.Properties[name] == nil {
+			problems = append(problems, "requires "+name+", which is not one of its properties")
+		}
+	}
+	for _, branch := range schema.OneOf {
+		if branch.Ref == "" {
+			problems = append(problems, "each branch of oneOf must be a $ref to a named schema")
+		}
+	}
+	for _, name := range slices.Sorted(maps.Keys(schema.Properties)) {
+		property := schema.Properties[name]
+		if property.Ref == "" && property.Value.Items != nil {
+			property = property.Value.Items
+		}
+		if property.Ref == "" && len(property.Value.Properties) > 0 {
+			problems = append(problems, name+" must be a $ref to a named schema")
+		}
+	}
+	return problems
+}

@@ -1,0 +1,31 @@
+package main
+
+import (
+	"strings"
+	"testing"
+
+	"github.com/spree-auth-go/spree-auth/openapi"
+)
+
+func TestTheSpecPassesAndEachRuleCanFail(t *testing.T) {
+	if problems := lint(t.Context(), openapi.YAML); len(problems) > 0 {
+		t.Fatal(problems)
+	}
+	for _, c := range []struct{ old, edit, problem string }{
+		{"example: ann@shop.example", "example: 5", "invalid example"},
+		{"code: authentication_failed\n", "kode: authentication_failed\n", `property "code" is missing`},
+		{"      x-permission: none\n", "", "no access rule"},
+		{"operationId: login", "operationId: Log_in", "camelCase"},
+		{"      summary: Sign in\n", "", "needs a summary"},
+		{"$ref: '#/components/schemas/LoginRequest'", "type: object", "the request body must be a $ref"},
+		{"- $ref: '#/components/schemas/ProviderLogin'", "- type: object", "each branch of oneOf"},
+		{"'503':", "'502':", "must declare 503"},
+		{"`request_too_large`: ", "", "must list its error codes"},
+		{"required: [token, user]", "required: [token, usr]", "requires usr"},
+	} {
+		problems := strings.Join(lint(t.Context(), []byte(strings.Replace(string(openapi.YAML), c.old, c.edit, 1))), "\n")
+		if !strings.Contains(problems, c.problem) {
+			t.Errorf("replacing %q: want %q, got %q", c.old, c.problem, problems)
+		}
+	}
+}
