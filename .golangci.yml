@@ -85,7 +85,7 @@ linters:
     generated: strict
     presets: [std-error-handling]
     rules:
-      - {path: _test\.go, linters: [unparam]} # helpers take what the next test will vary
+      - {path: _test\.go, linters: [unparam, bodyclose]} # both misread test helpers
 formatters:
   enable: [gci, gofmt]
   settings:

@@ -46,10 +46,11 @@ func readBody(request *http.Request, limit int64) ([]byte, error) {
 // checkBody validates the body, and leaves in its place exactly what was validated. Go's decoder matches names in
 // any case, so a handler that read the original could be given a field that the schema never saw.
 func checkBody(request *http.Request, schema *openapi3.Schema, raw []byte) error {
-	if schema == nil && len(raw) == 0 {
+	contentType := request.Header.Get(echo.HeaderContentType)
+	if schema == nil && (len(raw) == 0 || !strings.Contains(contentType, "json")) {
 		return nil
 	}
-	body, err := parseObject(raw, request.Header.Get(echo.HeaderContentType))
+	body, err := parseObject(raw, contentType)
 	if err != nil || schema == nil {
 		return err
 	}

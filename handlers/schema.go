@@ -70,7 +70,8 @@ func normalise(body object, schema *openapi3.Schema) {
 		if property == nil {
 			return !open
 		}
-		return value == nil && !property.Value.Nullable || value == "" && slices.Contains(schema.Required, name)
+		empty := value == "" || property.Value.Format == "email" && isBlank(value)
+		return value == nil && !property.Value.Nullable || empty && slices.Contains(schema.Required, name)
 	})
 	for name, property := range schema.Properties {
 		if property.Value.Default != nil && isBlank(body[name]) {

@@ -3,6 +3,7 @@ package models
 import (
 	"time"
 
+	"gorm.io/gorm"
 	"gorm.io/gorm/clause"
 )
 
@@ -11,8 +12,10 @@ type Attempt struct {
 	ID   int64
 	Kind string
 	// Account is a keyed digest of an email address, which need not have an account.
-	Account   string
-	Address   string
+	Account string
+	Address string
+	// Forgiven attempts no longer count for their account and address together.
+	Forgiven  bool
 	ExpiresAt time.Time
 }
 
@@ -24,9 +27,29 @@ type KnownAddress struct {
 	ExpiresAt time.Time
 }
 
-// BlockedFor returns how long there will be limit or more attempts that match the non-empty fields of like.
+// attempts are those that count now, and match the non-empty fields of like.
+func (tx *Tx) attempts(like Attempt) *gorm.DB {
+	query := tx.orm.Model(&Attempt{}).Where(&like).Where("expires_at > ?", tx.Now)
+	if like.Account != "" && like.Address != "" {
+		return query.Where("NOT forgiven")
+	}
+	return query
+}
+
+// CountAttempts counts the attempts like this one.
+func (tx *Tx) CountAttempts(like Attempt) (count int64, err error) {
+	err = tx.attempts(like).Count(&count).Error
+	return count, err
+}
+
+// ForgiveAttempts marks the attempts like this one.
+func (tx *Tx) ForgiveAttempts(like Attempt) error {
+	return tx.attempts(like).Update("forgiven", true).Error
+}
+
+// BlockedFor returns how long there will be limit or more attempts like this one.
 func (tx *Tx) BlockedFor(like Attempt, limit int) (time.Duration, error) {
-	attempt, err := first[Attempt](tx.orm.Where(&like).Where("expires_at > ?", tx.Now).Order("expires_at DESC").Offset(limit - 1))
+	attempt, err := first[Attempt](tx.attempts(like).Order("expires_at DESC").Offset(limit - 1))
 	if attempt == nil {
 		return 0, err
 	}

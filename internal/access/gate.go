@@ -3,6 +3,7 @@ package access
 import (
 	"context"
 	"errors"
+	"sync/atomic"
 	"time"
 
 	"github.com/spree-auth-go/spree-auth/internal/clock"
@@ -22,6 +23,9 @@ var (
 
 	errSessionEnded = errors.New("the session has ended, or its account is disabled")
 )
+
+// maxCookies bounds the statements that one request can ask for.
+const maxCookies = 4
 
 // Rule is an operation's entry in the spec.
 type Rule struct {
@@ -46,6 +50,8 @@ type Gate struct {
 	RefreshKey secret.Key
 	// SpreeKey is the secret_key_base under which imported API keys are stored.
 	SpreeKey secret.Key
+
+	touching atomic.Bool
 }
 
 // Admit returns the caller, or why the request is refused. With a session it costs one statement.
@@ -69,12 +75,12 @@ func (g *Gate) Admit(ctx context.Context, rule Rule, sent Credentials) (caller *
 	if err != nil {
 		return nil, err
 	}
-	return caller, g.touch(ctx, caller.Key)
+	return caller, g.touch(ctx, caller)
 }
 
 func (g *Gate) admitCookie(ctx context.Context, rule Rule, sent Credentials) (*Caller, error) {
 	refusal := ErrNoRefresh
-	for _, cookie := range sent.Cookies {
+	for _, cookie := range sent.Cookies[:min(len(sent.Cookies), maxCookies)] {
 		refresh, genuine := token.OpenRefresh(g.RefreshKey, cookie)
 		if !genuine {
 			refusal = ErrRefresh.Because(errors.New("the cookie was not issued with this server's secret"))
@@ -89,7 +95,6 @@ func (g *Gate) admitCookie(ctx context.Context, rule Rule, sent Credentials) (*C
 			return caller, nil
 		}
 		refusal = ErrRefresh.Because(errSessionEnded)
-		break
 	}
 	caller, err := g.identifyKey(ctx, sent.Key)
 	if err == nil && !rule.Anonymous {
@@ -194,9 +199,22 @@ func (g *Gate) enterStore(ctx context.Context, caller *Caller, permission, reque
 }
 
 // touch moves last_used_at at most hourly, so that reading with a key is not writing.
-func (g *Gate) touch(ctx context.Context, key *models.APIKey) error {
+func (g *Gate) touch(ctx context.Context, caller *Caller) error {
+	key := caller.Key
 	if key == nil || key.LastUsedAt != nil && g.Clock.Now().Sub(*key.LastUsedAt) < time.Hour {
 		return nil
 	}
-	return g.DB.Write(ctx, func(tx *models.Tx) error { return tx.TouchAPIKey(key.ID) })
+	write := func(tx *models.Tx) error { return tx.TouchAPIKey(key.ID) }
+	if caller.Session == nil {
+		key.LastUsedAt = new(g.Clock.Now())
+		return g.DB.Write(ctx, write)
+	}
+	// Beside a session the request does not wait for it. If it fails, the next request tries again.
+	if g.touching.CompareAndSwap(false, true) {
+		go func() { //nolint:gosec // outlives the request on purpose
+			defer g.touching.Store(false)
+			_ = g.DB.Write(context.Background(), write)
+		}()
+	}
+	return nil
 }

@@ -24,6 +24,8 @@ const (
 	argonPrefix = "$argon2id$v=19$m=19456,t=2,p=1$"
 
 	bcryptMaxBytes = 72
+	// ownSuffix marks a bcrypt hash made here: of the whole password, with its accents composed and no pepper.
+	ownSuffix = "$own"
 )
 
 // $2x$ is left out: it marks hashes from a faulty implementation, which Go would read as sound ones.
@@ -37,6 +39,7 @@ type stored struct {
 	argonSalt, argonKey []byte
 	bcrypt              []byte
 	bcryptCost          int
+	own                 bool
 }
 
 func parse(hash string) stored {
@@ -48,8 +51,9 @@ func parse(hash string) stored {
 			return stored{argonSalt: salt, argonKey: key}
 		}
 	}
+	hash, own := strings.CutSuffix(hash, ownSuffix)
 	if cost := bcryptCost(hash); cost > 0 && bcryptHash.MatchString(hash) {
-		return stored{bcrypt: []byte(hash), bcryptCost: cost}
+		return stored{bcrypt: []byte(hash), bcryptCost: cost, own: own}
 	}
 	return stored{}
 }
@@ -73,30 +77,54 @@ func bcryptCost(start string) int {
 	return cost
 }
 
-// matches tries an imported hash with Devise's pepper and then without, since the hash does not say which it had.
-func (s stored) matches(password, pepper string) bool {
+// matches does the same work for any wrong password. With a pepper that is two bcrypt hashes, since an imported hash
+// does not say whether it had one.
+func (h *Hasher) matches(s stored, password string) bool {
+	pepper := h.settings.Pepper
 	switch {
 	case s.argonKey != nil:
-		return subtle.ConstantTimeCompare(argonKey(password, s.argonSalt), s.argonKey) == 1
-	case s.bcrypt != nil:
-		return pepper != "" && bcryptMatches(s.bcrypt, password+pepper) || bcryptMatches(s.bcrypt, password)
+		return subtle.ConstantTimeCompare(h.argon(password, s.argonSalt), s.argonKey) == 1
+	case s.bcrypt == nil:
+		return false
+	case !s.own:
+		return pepper != "" && h.bcryptMatches(s, password+pepper) || h.bcryptMatches(s, password)
+	}
+	if password = norm.NFC.String(password); h.bcryptMatches(s, password) && len(password) <= bcryptMaxBytes {
+		return true
+	}
+	if pepper != "" {
+		h.burn(s.bcryptCost)
 	}
 	return false
 }
 
-// bcryptMatches cuts at 72 bytes, as the program that made an imported hash did.
-func bcryptMatches(hash []byte, password string) bool {
-	return bcrypt.CompareHashAndPassword(hash, []byte(password[:min(len(password), bcryptMaxBytes)])) == nil
+// bcryptMatches cuts at 72 bytes, as the program that made an imported hash did. bcrypt repeats a password with a
+// NUL after it, so one with a NUL inside could match a password that it is not.
+func (h *Hasher) bcryptMatches(s stored, password string) bool {
+	h.bcryptRounds.Add(1 << s.bcryptCost)
+	err := bcrypt.CompareHashAndPassword(s.bcrypt, []byte(password[:min(len(password), bcryptMaxBytes)]))
+	return err == nil && !strings.Contains(password, "\x00")
 }
 
-// argonKey composes accents first, because keyboards differ in how they send them.
-func argonKey(password string, salt []byte) []byte {
+func (h *Hasher) newBcryptHash(password string, cost int) (string, error) {
+	h.bcryptRounds.Add(1 << cost)
+	hash, err := bcrypt.GenerateFromPassword([]byte(norm.NFC.String(password)), cost)
+	return string(hash) + ownSuffix, err
+}
+
+func (h *Hasher) burn(cost int) {
+	_, _ = h.newBcryptHash("level", cost) // fails only on a cost that bcryptCost refuses
+}
+
+// argon composes accents first, because keyboards differ in how they send them.
+func (h *Hasher) argon(password string, salt []byte) []byte {
+	h.argonHashes.Add(1)
 	return argon2.IDKey([]byte(norm.NFC.String(password)), salt, argonPasses, argonMemoryKiB, 1, argonKeySize)
 }
 
-func newArgonHash(password string) string {
+func (h *Hasher) newArgonHash(password string) string {
 	salt := make([]byte, argonSaltSize)
 	_, _ = rand.Read(salt) // never fails
 	encode := base64.RawStdEncoding.EncodeToString
-	return argonPrefix + encode(salt) + "$" + encode(argonKey(password, salt))
+	return argonPrefix + encode(salt) + "$" + encode(h.argon(password, salt))
 }

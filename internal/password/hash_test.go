@@ -8,7 +8,7 @@ import (
 var someBcrypt = strings.Repeat("a", 53)
 
 func TestEveryFailureAddsUpToTheSameWork(t *testing.T) {
-	argon := newArgonHash("a password")
+	argon := new(Hasher).newArgonHash("a password")
 	kinds := []string{"$2a$04$", "$2b$12$", "$2y$10$", "$argon2", "$2a$31$", "garbage"}
 	for _, hash := range []string{"", "garbage", argon, "$2a$04$" + someBcrypt, "$2y$10$" + someBcrypt, "$2b$12$" + someBcrypt, "$2b$12$damaged"} {
 		tried := parse(hash)
@@ -27,7 +27,7 @@ func TestEveryFailureAddsUpToTheSameWork(t *testing.T) {
 }
 
 func FuzzParse(f *testing.F) {
-	f.Add(newArgonHash("a password"))
+	f.Add(new(Hasher).newArgonHash("a password"))
 	f.Add("$2a$04$" + someBcrypt)
 	f.Add("$argon2id$v=19$m=19456,t=2,p=1$$")
 	f.Fuzz(func(t *testing.T, hash string) {
@@ -35,7 +35,7 @@ func FuzzParse(f *testing.F) {
 		if parsed.bcryptCost > 16 || parsed.argonKey != nil && len(parsed.argonKey) != argonKeySize {
 			t.Errorf("%q asks for unbounded work, or has a short key", hash)
 		}
-		if parsed.bcryptCost <= 5 && parsed.matches("never hashed", "") {
+		if parsed.bcryptCost <= 5 && new(Hasher).matches(parsed, "never hashed") {
 			t.Errorf("%q matches a password that was never hashed", hash)
 		}
 	})

@@ -6,10 +6,11 @@ import (
 	"errors"
 	"fmt"
 	"strings"
+	"sync/atomic"
 	"time"
 	"unicode/utf8"
 
-	"golang.org/x/crypto/bcrypt"
+	"golang.org/x/text/unicode/norm"
 
 	"github.com/spree-auth-go/spree-auth/internal/config"
 	"github.com/spree-auth-go/spree-auth/internal/fault"
@@ -32,6 +33,8 @@ type Hasher struct {
 	settings config.Passwords
 	// places holds a value for each request that is hashing or waiting to, and workers for each that is hashing.
 	places, workers chan struct{}
+
+	argonHashes, bcryptRounds atomic.Int64
 }
 
 // NewHasher returns a Hasher with an idle pool.
@@ -48,11 +51,11 @@ func (h *Hasher) Problem(password string) string {
 	switch length := utf8.RuneCountInString(password); {
 	case strings.TrimSpace(password) == "":
 		return fault.Blank
-	case !utf8.ValidString(password):
+	case !utf8.ValidString(password) || strings.Contains(password, "\x00"):
 		return "is not UTF-8 text"
 	case length < MinLength:
 		return fmt.Sprintf("is too short (minimum is %d characters)", MinLength)
-	case h.usesBcrypt() && len(password) > bcryptMaxBytes:
+	case h.usesBcrypt() && len(norm.NFC.String(password)) > bcryptMaxBytes:
 		return fmt.Sprintf("is too long (maximum is %d bytes with bcrypt)", bcryptMaxBytes)
 	case length > MaxLength:
 		return fault.TooLong(MaxLength)
@@ -76,13 +79,17 @@ func (h *Hasher) Hash(ctx context.Context, password string) (string, error) {
 		return "", err
 	}
 	if !h.usesBcrypt() {
-		return newArgonHash(password), nil
+		return h.newArgonHash(password), nil
 	}
-	hash, err := bcrypt.GenerateFromPassword([]byte(password), h.settings.BcryptCost)
-	return string(hash), err
+	return h.newBcryptHash(password, h.settings.BcryptCost)
 }
 
 // Queued is how many requests are hashing or waiting to.
 func (h *Hasher) Queued() int { return len(h.places) }
+
+// Work is how much hashing has been done.
+func (h *Hasher) Work() (argonHashes, bcryptRounds int64) {
+	return h.argonHashes.Load(), h.bcryptRounds.Load()
+}
 
 func (h *Hasher) usesBcrypt() bool { return h.settings.Algorithm == "bcrypt" }

@@ -3,8 +3,6 @@ package password
 import (
 	"context"
 	"strings"
-
-	"golang.org/x/crypto/bcrypt"
 )
 
 // Turn is one request's place in the queue. Its hashing methods may be called between Wait and Rest.
@@ -50,7 +48,7 @@ func (t *Turn) Leave() {
 
 // Verify reports whether password matches hash. An empty or damaged hash matches nothing.
 func (t *Turn) Verify(hash, password string) bool {
-	return parse(hash).matches(password, t.hasher.settings.Pepper)
+	return t.hasher.matches(parse(hash), password)
 }
 
 // Upgrade returns a better hash for a password that has just matched, or "" if hash is good as it is.
@@ -58,21 +56,21 @@ func (t *Turn) Upgrade(hash, password string) string {
 	if t.hasher.usesBcrypt() || strings.HasPrefix(hash, argonPrefix) {
 		return ""
 	}
-	return newArgonHash(password)
+	return t.hasher.newArgonHash(password)
 }
 
 // Level follows a failed Verify of hash with the work that makes every failure cost the same: one argon2id hash if
 // any is stored, and one bcrypt hash at the highest cost stored. kinds are the distinct starts of the stored hashes.
 // Unlike a sleep, equal work stays equal on a loaded machine.
-func (t *Turn) Level(hash string, kinds []string) {
+func (t *Turn) Level(hash, password string, kinds []string) {
 	argon, costs := missingWork(parse(hash), kinds)
 	if argon {
-		argonKey("", make([]byte, argonSaltSize))
+		t.hasher.argon(password, make([]byte, argonSaltSize))
 	}
 	for _, cost := range costs {
-		burn(cost)
+		t.hasher.burn(cost)
 		if t.hasher.settings.Pepper != "" {
-			burn(cost)
+			t.hasher.burn(cost)
 		}
 	}
 }
@@ -91,8 +89,4 @@ func missingWork(tried stored, kinds []string) (argon bool, bcryptCosts []int) {
 		bcryptCosts = append(bcryptCosts, cost)
 	}
 	return argon, bcryptCosts
-}
-
-func burn(cost int) {
-	_, _ = bcrypt.GenerateFromPassword([]byte("level"), cost) // fails only on a cost that bcryptCost refuses
 }

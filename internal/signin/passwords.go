@@ -1,6 +1,7 @@
 package signin
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -25,9 +26,6 @@ type Passwords struct {
 // Authenticate implements strategies.Strategy.
 func (p *Passwords) Authenticate(ctx context.Context, request strategies.Request) (strategies.Identity, error) {
 	email := request.Fields.String("email")
-	if strings.TrimSpace(email) == "" {
-		return strategies.Identity{}, fault.New(fault.AuthenticationFailed, "Email is required")
-	}
 	user, err := p.Check(ctx, email, request.Fields.String("password"))
 	if err != nil {
 		return strategies.Identity{}, err
@@ -71,12 +69,7 @@ func (p *Passwords) Check(ctx context.Context, email, typed string) (*models.Use
 	}
 	defer done()
 
-	user, err := models.Get(ctx, p.DB, func(tx *models.Tx) (*models.User, error) {
-		if err := attempt.CheckIn(tx); err != nil {
-			return nil, err
-		}
-		return tx.UserByEmail(email)
-	})
+	user, err := models.Get(ctx, p.DB, func(tx *models.Tx) (*models.User, error) { return tx.UserByEmail(email) })
 	if err != nil {
 		return nil, err
 	}
@@ -87,11 +80,14 @@ func (p *Passwords) Check(ctx context.Context, email, typed string) (*models.Use
 		return nil, err
 	}
 	if !turn.Verify(user.PasswordDigest, typed) {
-		return nil, p.refuse(ctx, turn, user, attempt)
+		if err := p.level(ctx, turn, user, typed); err != nil {
+			return nil, err
+		}
+		return nil, cmp.Or(attempt.Count(ctx), error(ErrWrongPassword))
 	}
 	// Guesses from other addresses or replicas may have reached a limit meanwhile. Then even the right one is not told.
 	if err := attempt.Check(ctx); err != nil {
-		return nil, errors.Join(err, p.level(ctx, turn, user))
+		return nil, errors.Join(err, p.level(ctx, turn, user, typed))
 	}
 	return user, p.upgrade(ctx, turn, user, typed)
 }
@@ -107,20 +103,10 @@ func checkLengths(email, typed string) error {
 	return fields.Err()
 }
 
-func (p *Passwords) refuse(ctx context.Context, turn *password.Turn, user *models.User, attempt throttle.Attempt) error {
-	if err := p.level(ctx, turn, user); err != nil {
-		return err
-	}
-	if err := attempt.Count(ctx); err != nil {
-		return err
-	}
-	return ErrWrongPassword
-}
-
-func (p *Passwords) level(ctx context.Context, turn *password.Turn, user *models.User) error {
+func (p *Passwords) level(ctx context.Context, turn *password.Turn, user *models.User, typed string) error {
 	defer turn.Rest()
 	kinds, err := models.Get(ctx, p.DB, (*models.Tx).HashKinds)
-	turn.Level(user.PasswordDigest, kinds)
+	turn.Level(user.PasswordDigest, typed, kinds)
 	return err
 }
 

@@ -14,30 +14,34 @@ import (
 const MaxEmail = 254
 
 // Email returns the address in what was typed or pasted, in its own case: without spaces, invisible marks,
-// full-width forms, a display name, "mailto:" or a final dot.
+// full-width forms, a display name, "mailto:", final punctuation, or what a phone's keyboard adds.
 func Email(typed string) string {
 	address := strings.TrimSpace(norm.NFKC.String(strings.Map(func(r rune) rune {
 		if unicode.Is(unicode.Cf, r) {
 			return -1
 		}
+		if r == '’' || r == '‘' {
+			return '\''
+		}
 		return r
 	}, typed)))
+	address = strings.TrimRight(address, ".,; ")
 	if open := strings.LastIndexByte(address, '<'); open >= 0 && strings.HasSuffix(address, ">") {
 		address = strings.TrimSpace(address[open+1 : len(address)-1])
 	}
 	if scheme, rest, found := strings.Cut(address, ":"); found && strings.EqualFold(scheme, "mailto") {
 		address = rest
 	}
-	return strings.TrimSuffix(address, ".")
+	return strings.NewReplacer(". ", ".", " @", "@", "@ ", "@").Replace(address)
 }
 
 // EmailKey is the one form under which an address is stored, found and limited.
 func EmailKey(typed string) string {
 	local, domain, found := strings.Cut(Email(typed), "@")
 	if !found {
-		return strings.ToLower(local)
+		return Lower(local)
 	}
-	return strings.ToLower(local) + "@" + Domain(domain)
+	return Lower(local) + "@" + Domain(domain)
 }
 
 // Domain is the form in which two host names are compared. Browsers send an international one as Punycode.

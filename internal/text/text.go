@@ -41,7 +41,10 @@ func Squish(s string) string {
 }
 
 // Fold is the form in which two names are compared.
-func Fold(s string) string { return strings.ToLower(Squish(s)) }
+func Fold(s string) string { return Lower(Squish(s)) }
+
+// Lower is the same for a text in any case. Greek has two small sigmas for its one capital.
+func Lower(s string) string { return strings.ReplaceAll(strings.ToLower(s), "ς", "σ") }
 
 // Problem says why s cannot be stored in a field of limit characters, or returns "".
 func Problem(s string, limit int) string {

@@ -64,13 +64,22 @@ func (l *Limits) Attempt(ctx context.Context, kind Kind, email string) Attempt {
 
 func (l *Limits) account(email string) string { return l.key.Digest(text.EmailKey(email)) }
 
-// TakeTurn makes this process handle one try at a time for the account and address. Without it, parallel guesses
-// would all be hashed before the first was counted, and a right one among them would get in.
+// TakeTurn is Check, and then waits until the tries under way in this process could not use up what is left of the
+// limit. Otherwise parallel guesses would all be hashed before one was counted, and a right one among them get in.
+// The caller must Count a failure before it is done.
 func (a Attempt) TakeTurn(ctx context.Context) (done func(), err error) {
 	if !a.limits.settings.Enabled {
 		return func() {}, nil
 	}
-	return a.limits.turns.take(ctx, a.row.Kind+a.row.Account+a.row.Address)
+	return a.limits.turns.take(ctx, a.row.Kind+a.row.Account+a.row.Address, func() (int, error) {
+		return models.Get(ctx, a.limits.db, func(tx *models.Tx) (int, error) {
+			if err := a.CheckIn(tx); err != nil {
+				return 0, err
+			}
+			used, err := tx.CountAttempts(a.row)
+			return a.limits.rules[Kind(a.row.Kind)].accountAddress - int(used), err
+		})
+	})
 }
 
 // Check returns a rate limit error if a limit has been reached.
@@ -149,13 +158,14 @@ func (a Attempt) blockedFor(tx *models.Tx) (longest time.Duration, err error) {
 	return longest, nil
 }
 
-// SignedIn forgives the wrong passwords for the account from this address, and remembers the address as its owner's.
+// SignedIn remembers the address as the owner's, and forgives the account's wrong passwords from it. They still count
+// towards the looser limits, so that the owner does not refill those for a guesser who shares the address.
 func (l *Limits) SignedIn(ctx context.Context, tx *models.Tx, email string) error {
 	if !l.settings.Enabled {
 		return nil
 	}
 	row := l.Attempt(ctx, Login, email).row
-	if err := tx.DeleteAttempts(row); err != nil {
+	if err := tx.ForgiveAttempts(row); err != nil {
 		return err
 	}
 	return tx.RememberAddress(models.KnownAddress{Account: row.Account, Address: row.Address, ExpiresAt: tx.Now.Add(knownFor)})

@@ -2,32 +2,66 @@ package throttle
 
 import (
 	"context"
-	"fmt"
+	"errors"
 	"sync"
+	"sync/atomic"
 )
 
-// turns is a lock for each name, which exists only while someone holds it or waits for it.
+// turns keeps a line for each name, which exists only while someone is in it.
 type turns struct {
 	mutex sync.Mutex
 	lines map[string]*line
 }
 
 type line struct {
-	held    chan struct{}
-	members int
+	// front is held by the one who is next, and finished wakes them.
+	front, finished chan struct{}
+	running         atomic.Int64
+	members         int
 }
 
-func (t *turns) take(ctx context.Context, name string) (done func(), err error) {
+// take waits until fewer than room are running under this name. room is asked again whenever one finishes.
+func (t *turns) take(ctx context.Context, name string, room func() (int, error)) (done func(), err error) {
 	joined := t.join(name)
-	select {
-	case joined.held <- struct{}{}:
-		return func() {
-			<-joined.held
-			t.leave(name)
-		}, nil
-	case <-ctx.Done():
+	if err := joined.wait(ctx, room); err != nil {
 		t.leave(name)
-		return nil, fmt.Errorf("wait behind other attempts at the same account: %w", ctx.Err())
+		return nil, err
+	}
+	return func() {
+		joined.running.Add(-1)
+		select {
+		case joined.finished <- struct{}{}:
+		default:
+		}
+		t.leave(name)
+	}, nil
+}
+
+var errWait = errors.New("waited too long behind other attempts at the same account")
+
+func (l *line) wait(ctx context.Context, room func() (int, error)) error {
+	select {
+	case l.front <- struct{}{}:
+		defer func() { <-l.front }()
+	case <-ctx.Done():
+		return errWait
+	}
+	for {
+		// Read first: one who finishes meanwhile is then counted twice, never missed.
+		running := l.running.Load()
+		free, err := room()
+		if err != nil {
+			return err
+		}
+		if running < int64(max(free, 1)) {
+			l.running.Add(1)
+			return nil
+		}
+		select {
+		case <-l.finished:
+		case <-ctx.Done():
+			return errWait
+		}
 	}
 }
 
@@ -38,7 +72,7 @@ func (t *turns) join(name string) *line {
 		t.lines = map[string]*line{}
 	}
 	if t.lines[name] == nil {
-		t.lines[name] = &line{held: make(chan struct{}, 1)}
+		t.lines[name] = &line{front: make(chan struct{}, 1), finished: make(chan struct{}, 1)}
 	}
 	t.lines[name].members++
 	return t.lines[name]

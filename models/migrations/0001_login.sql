@@ -99,6 +99,7 @@ CREATE TABLE attempts (
   kind TEXT NOT NULL,
   account TEXT NOT NULL,
   address TEXT NOT NULL,
+  forgiven BOOLEAN NOT NULL,
   expires_at {{time}} NOT NULL
 );
 CREATE INDEX attempts_account ON attempts (account, kind, expires_at);

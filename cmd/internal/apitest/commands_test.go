@@ -2,6 +2,8 @@ package apitest
 
 import (
 	"context"
+	"crypto/rand"
+	"net/url"
 	"os"
 	"path/filepath"
 	"regexp"
@@ -10,6 +12,7 @@ import (
 	"testing"
 
 	"github.com/spree-auth-go/spree-auth/cmd"
+	"github.com/spree-auth-go/spree-auth/internal/testdb"
 )
 
 // serveCommand runs serve as the program would, until the test ends or stop is called.
@@ -134,4 +137,22 @@ func TestCommandsTakeEffectBesideARunningServer(t *testing.T) {
 		equal(t, "the key in use has a last_used_at", listed.text("data.0.last_used_at") != "", true)
 		equal(t, "the unused key's last_used_at", listed.json("data.1.last_used_at"), "null")
 	})
+}
+
+func TestPostgresWorksInAnyEncodingThatKeepsUTF8(t *testing.T) {
+	t.Parallel()
+	address := must(url.Parse(newSchema(t)))
+	for encoding, problem := range map[string]string{"SQL_ASCII": "", "LATIN1": "its encoding is LATIN1"} {
+		name, admin := strings.ToLower(encoding+"_"+rand.Text()), address.String()
+		if err := testdb.Exec(t.Context(), admin, "CREATE DATABASE "+name+" TEMPLATE template0 LOCALE 'C' ENCODING "+encoding); err != nil {
+			t.Skip("the test user cannot make databases: ", err)
+		}
+		other, query := *address, address.Query()
+		query.Del("search_path")
+		other.Path, other.RawQuery = name, query.Encode()
+		result := newWorld(t, "sqlite").set("database_url="+other.String()).run("", "stores", "create", "--name", "店", "--code", "jp")
+		contains(t, result.stderr, problem)
+		equal(t, "the name is kept in "+encoding, strings.Contains(result.stdout, "店"), problem == "")
+		check(testdb.Exec(t.Context(), admin, "DROP DATABASE "+name+" WITH (FORCE)"))
+	}
 }

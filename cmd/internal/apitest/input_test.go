@@ -26,7 +26,7 @@ func TestBadLoginBodiesGetAClearRefusal(t *testing.T) {
 			{`{}`, 401, "authentication_failed", "Email is required"},
 			{`{"password":` + secret + `}`, 401, "authentication_failed", "Email is required"},
 			{`{"email":null,"password":` + secret + `}`, 401, "authentication_failed", "Email is required"},
-			{`{"email":"  ","password":` + secret + `}`, 401, "authentication_failed", "Email is required"},
+			{`{"email":"  "}`, 401, "authentication_failed", "Email is required"},
 			{`{"EMAIL":"ann@shop.example","password":` + secret + `}`, 401, "authentication_failed", "Email is required"},
 			{`{"email":"ann@shop.example"}`, 401, "authentication_failed", "Password is required"},
 			{`{"email":"ann@shop.example","password":""}`, 401, "authentication_failed", "Password is required"},

@@ -76,13 +76,14 @@ func TestMeIsOneStatementAndRefreshIsTwo(t *testing.T) {
 		outlet := w.addStore("outlet")
 		w.cli("users", "grant", "--email", ann, "--role", "admin", "--store", "outlet")
 		login := w.signIn(ann)
-		cookie := login.cookie()
-		for _, c := range []client{login.user(), login.user().withKey(w.key), login.user().inStore(outlet)} {
+		cookie, unusedKey := login.cookie(), w.addKey()
+		for _, c := range []client{login.user(), login.user().withKey(unusedKey), login.user().inStore(outlet)} {
 			equal(t, "statements of /me", w.statementsOf(func() { c.get("/me").expect(200) }), 1)
 			spent := c.withCookie(cookie)
 			equal(t, "statements of a refresh", w.statementsOf(func() { cookie = spent.post("/auth/refresh", nil).expect(200).cookie() }), 2)
 			equal(t, "statements of a late twin", w.statementsOf(func() { spent.post("/auth/refresh", nil).expect(200) }), 1)
 		}
+		eventually(t, "the key's use is recorded", func() bool { return w.cli("keys", "list").text("data.1.last_used_at") != "" })
 	})
 }
 

@@ -50,6 +50,39 @@ func TestOfThirtyParallelGuessesFiveLearnTheirResult(t *testing.T) {
 	})
 }
 
+func TestParallelGuessesPastTheLimitAreNotEvenHashed(t *testing.T) {
+	onBoth(t, func(t *testing.T, w *world) {
+		together(30, func(i int) *answer { return w.keyed().login(ann, fmt.Sprint("guess ", i)) })
+		hashes, _ := w.app.Hasher.Work()
+		equal(t, "hashes", hashes, 5)
+	}, "passwords.workers=30")
+}
+
+func TestARightGuessIsNotToldOnceOthersHaveReachedTheLimit(t *testing.T) {
+	onBoth(t, func(t *testing.T, w *world) {
+		slow, worker := w.keyed(), must(w.app.Hasher.Join())
+		check(worker.Wait(t.Context()))
+		answered := make(chan *answer)
+		go func() { answered <- slow.login(ann, annPassword) }()
+		eventually(t, "the right guess waits for the worker", func() bool { return w.app.Hasher.Queued() == 2 })
+		for replica, guesses := w.serve().keyed(), 0; guesses < 5; guesses++ {
+			replica.login(ann, wrongPassword).expect(401)
+		}
+		worker.Leave()
+		(<-answered).expect(429)
+	}, append(quickHashes, "passwords.workers=1")...)
+}
+
+func TestASignInDoesNotRefillTheLooserLimits(t *testing.T) {
+	onBoth(t, func(_ *testing.T, w *world) {
+		for range 2 {
+			w.signIn(ann)
+			w.keyed().login(ann, wrongPassword).expect(401)
+		}
+		w.keyed().login(ann, wrongPassword).expect(429)
+	}, "rate_limits.address=2")
+}
+
 func TestTwentyParallelRightLoginsAllSucceed(t *testing.T) {
 	onBoth(t, func(t *testing.T, w *world) {
 		equal(t, "successes", statusCounts(together(20, func(int) *answer { return w.keyed().login(ann, annPassword) }))[200], 20)

@@ -91,6 +91,7 @@ func TestAnEmailSignsInHoweverItIsTyped(t *testing.T) {
 		for _, typed := range []string{
 			"Ann@Shop.Example", " ann@shop.example\t\r\n", "\u00a0ann@shop.example\u200b", "\u202aann@shop.example\u202c",
 			"ａｎｎ＠ｓｈｏｐ．ｅｘａｍｐｌｅ", "Ann Lee <ann@shop.example>", "mailto:ann@shop.example", "ann@shop.example.",
+			"ann@shop. example", "ann@shop.example,", "Ann <ann@shop.example>;",
 		} {
 			w.signIn(typed).has("user.email", `"ann@shop.example"`)
 		}
@@ -98,6 +99,8 @@ func TestAnEmailSignsInHoweverItIsTyped(t *testing.T) {
 		for _, typed := range []string{"émile+ops@bücher.example", "E\u0301MILE+OPS@BU\u0308CHER.EXAMPLE", "émile+ops@xn--bcher-kva.example"} {
 			w.signIn(typed).has("user.email", `"Émile+Ops@Bücher.example"`)
 		}
+		w.addUser("o'οδυσσευς@shop.example")
+		w.signIn("O’ΟΔΥΣΣΕΥΣ@shop.example")
 		w.keyed().login("émile@bücher.example", annPassword).expect(401)
 		contains(t, w.run(annPassword, "users", "create", "--email", "ANN@shop.example ", "--password-stdin").stderr, "Email has already been taken")
 	})

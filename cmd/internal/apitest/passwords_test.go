@@ -1,6 +1,7 @@
 package apitest
 
 import (
+	"fmt"
 	"strings"
 	"testing"
 
@@ -63,6 +64,8 @@ func TestBcryptHashesVerifyAndAreUpgraded(t *testing.T) {
 			equal(t, "logins that race the upgrade", statusCounts(together(3, func(int) *answer { return w.signIn(ann) }))[200], 3)
 			contains(t, w.storedHash(), "$argon2id$")
 		}
+		w.storeHash(foreignHash(annPassword))
+		w.keyed().login(ann, annPassword+"\x00"+annPassword).expect(401)
 		long := strings.Repeat("long ", 20)
 		w.storeHash(foreignHash(long))
 		w.keyed().login(ann, long).expect(200)
@@ -99,6 +102,10 @@ func TestWithBcryptChosenNothingIsUpgradedAndLongPasswordsAreRefused(t *testing.
 		w.signIn(ann)
 		equal(t, "hash", w.storedHash(), before)
 		contains(t, w.setPassword(strings.Repeat("あ", 25)).stderr, "maximum is 72 bytes")
+		longest := "é" + strings.Repeat("a", 70)
+		w.setPassword(longest)
+		w.keyed().login(ann, longest+"a").expect(401)
+		w.keyed().login(ann, "e\u0301"+longest[2:]).expect(200)
 	}, "passwords.algorithm=bcrypt", "passwords.bcrypt_cost=5")
 }
 
@@ -108,24 +115,27 @@ func TestNothingTellsWhetherAnAccountExists(t *testing.T) {
 		w.cli("users", "disable", "--email", "off@shop.example")
 		w.cli("users", "create", "--email", "sso@shop.example", "--no-password")
 		w.addUser("argon@shop.example")
+		w.set("passwords.algorithm=bcrypt", "passwords.bcrypt_cost=6").addUser("own@shop.example")
 		w.storeHash(foreignHash(annPassword))
 		w.keyed().get("/auth/providers")
 
 		story := func(email string) (told string) {
 			for range 6 {
 				var a *answer
+				argon, rounds := w.app.Hasher.Work()
 				statements := w.statementsOf(func() { a = w.keyed().login(email, "a wrong password") })
-				told += a.body + a.header.Get("Retry-After") + strings.Repeat("#", int(statements))
+				argonAfter, roundsAfter := w.app.Hasher.Work()
+				told += fmt.Sprintln(a.body, a.header.Get("Retry-After"), statements, "argon2id", argonAfter-argon, "bcrypt", roundsAfter-rounds)
 			}
 			return told
 		}
 		unknown := story("nobody@shop.example")
-		contains(t, unknown, "Invalid email or password", "rate_limit_exceeded")
-		for _, email := range []string{ann, "argon@shop.example", "off@shop.example", "sso@shop.example"} {
-			equal(t, "answers and statements for "+email, story(email), unknown)
+		contains(t, unknown, "Invalid email or password", "rate_limit_exceeded", "argon2id 1 bcrypt 128")
+		for _, email := range []string{ann, "argon@shop.example", "own@shop.example", "off@shop.example", "sso@shop.example"} {
+			equal(t, "answers, statements and hashing for "+email, story(email), unknown)
 		}
 		lacks(t, w.dump(), "nobody@shop.example")
-	})
+	}, "passwords.pepper=salt and pepper")
 }
 
 // BenchmarkFailedLogin shows that a failure takes as long whatever is stored for the account.

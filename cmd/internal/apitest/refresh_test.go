@@ -113,6 +113,8 @@ func TestLogoutNeedsOnlyTheCookieAndEndsOneSessionAtOnce(t *testing.T) {
 			w.refresh(ended.cookie()).expect(401)
 		}
 		w.anonymous().withCookie(second.cookie()).post("/auth/logout", nil).expect(204)
+		w.anonymous().with("Content-Type", "application/x-www-form-urlencoded").post("/auth/logout", "_method=post").expect(204)
+		w.refresh(second.cookie() + "; " + cookieName + "=" + otherDevice.cookie()).expect(200)
 		otherDevice.user().get("/me").expect(200)
 		w.refresh(otherDevice.cookie()).expect(200)
 	})

@@ -37,11 +37,11 @@ type App struct {
 	Log    *slog.Logger
 	DB     *models.DB
 	Staff  *staff.Service
+	Hasher *password.Hasher
 
 	clock  clock.Clock
 	custom strategies.Map
 	secret secret.Key
-	hasher *password.Hasher
 	limits *throttle.Limits
 }
 
@@ -50,7 +50,7 @@ func Open(ctx context.Context, options Options) (a *App, err error) {
 	cfg := options.Config
 	a = &App{
 		Config: cfg, Log: newLogger(options.Log, cfg.Log), clock: options.Clock, custom: options.Custom,
-		secret: secret.Key(cfg.Secret), hasher: password.NewHasher(cfg.Passwords),
+		secret: secret.Key(cfg.Secret), Hasher: password.NewHasher(cfg.Passwords),
 	}
 	// With PostgreSQL the secret is a setting, and a replica needs no folder.
 	if !cfg.Postgres() {
@@ -71,7 +71,7 @@ func Open(ctx context.Context, options Options) (a *App, err error) {
 		return nil, err
 	}
 	a.limits = throttle.New(a.DB, cfg.RateLimits, a.secret.For("rate limits"))
-	a.Staff = &staff.Service{DB: a.DB, Hasher: a.hasher, Limits: a.limits}
+	a.Staff = &staff.Service{DB: a.DB, Hasher: a.Hasher, Limits: a.limits}
 	return a, nil
 }
 

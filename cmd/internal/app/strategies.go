@@ -28,5 +28,5 @@ func (a *App) Strategies() (strategies.Map, error) {
 }
 
 func (a *App) passwords() *signin.Passwords {
-	return &signin.Passwords{DB: a.DB, Hasher: a.hasher, Limits: a.limits}
+	return &signin.Passwords{DB: a.DB, Hasher: a.Hasher, Limits: a.limits}
 }
