@@ -28,8 +28,9 @@ linters:
         - G124 # a cookie's Secure flag follows public_url
         - G204 # tools and tests start programs
         - G302 # takes a folder's 0700 for a file's mode
-        - G704 # the operator names the addresses that are called
         - G304 # the operator names the files that are read
+        - G703 # the same, traced through calls
+        - G704 # the operator names the addresses that are called
     nolintlint:
       require-explanation: true
       require-specific: true

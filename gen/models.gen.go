@@ -244,13 +244,27 @@ type ProviderList struct {
 	Providers []Provider `json:"providers"`
 }
 
-// ProviderLogin A login through another strategy, which receives every field beside `provider`.
+// ProviderLogin A login through another strategy, which receives every field beside `provider`. The built-in types take:
+//
+//   - `jwt`: `token`.
+//   - `oidc`: `id_token`, and optionally the `nonce` that it must carry.
+//   - `saml`: `saml_response` and `relay_state`, with the cookie of the browser that began the sign-in.
+//     This body may have 1 MB.
 type ProviderLogin struct {
 	// Provider The key that the strategy is registered under.
 	//
 	// Example: okta
 	Provider             string                     `json:"provider"`
 	AdditionalProperties map[string]json.RawMessage `json:"-"`
+}
+
+// SAMLPost The form of SAML's HTTP-POST binding.
+type SAMLPost struct {
+	// RelayState Names the sign-in that this browser began.
+	RelayState *string `json:"RelayState,omitempty"`
+
+	// SAMLResponse The response, in base64.
+	SAMLResponse *string `json:"SAMLResponse,omitempty"`
 }
 
 // SpecDocument An OpenAPI 3.0 document.
@@ -269,6 +283,9 @@ type StoreSummary struct {
 //
 // Example: 2026-01-15T12:00:00.000Z
 type Timestamp = string
+
+// ProviderKey defines model for ProviderKey.
+type ProviderKey = string
 
 // StoreID defines model for StoreID.
 type StoreID = string
@@ -315,6 +332,18 @@ type Unauthorized = ErrorResponse
 //
 // Example: {"error":{"code":"validation_error","details":{"email":["must be a string"]},"message":"Email must be a string"}}
 type Unavailable = ErrorResponse
+
+// FinishSignInParams defines parameters for FinishSignIn.
+type FinishSignInParams struct {
+	// State Names the sign-in that this browser began.
+	State *string `form:"state,omitempty" json:"state,omitempty"`
+
+	// Code The provider's authorization code.
+	Code *string `form:"code,omitempty" json:"code,omitempty"`
+}
+
+// FinishSAMLSignInFormdataRequestBody defines body for FinishSAMLSignIn for application/x-www-form-urlencoded ContentType.
+type FinishSAMLSignInFormdataRequestBody = SAMLPost
 
 // LoginJSONRequestBody defines body for Login for application/json ContentType.
 type LoginJSONRequestBody = LoginRequest

@@ -6,7 +6,6 @@ import (
 	"github.com/spree-auth-go/spree-auth/gen"
 	"github.com/spree-auth-go/spree-auth/handlers/render"
 	"github.com/spree-auth-go/spree-auth/internal/signin"
-	"github.com/spree-auth-go/spree-auth/strategies"
 )
 
 // Login implements the operation login.
@@ -16,7 +15,9 @@ func (s *Server) Login(ctx context.Context, request gen.LoginRequestObject) (gen
 	if err != nil {
 		return nil, err
 	}
-	grant, err := s.SignIn.Login(ctx, body.Provider, body.AdditionalProperties, callerOf(ctx).StoreID)
+	grant, err := s.SignIn.Login(ctx, signin.Login{
+		Provider: body.Provider, Fields: body.AdditionalProperties, StoreID: callerOf(ctx).StoreID, Browser: browserOf(ctx),
+	})
 	if err != nil {
 		return nil, err
 	}
@@ -38,15 +39,6 @@ func (s *Server) Logout(ctx context.Context, _ gen.LogoutRequestObject) (gen.Log
 		return nil, err
 	}
 	return gen.Logout204Response{Headers: gen.Logout204ResponseHeaders{SetCookie: s.clearedRefreshCookie()}}, nil
-}
-
-// ListProviders implements the operation listProviders.
-func (s *Server) ListProviders(context.Context, gen.ListProvidersRequestObject) (gen.ListProvidersResponseObject, error) {
-	providers := []gen.Provider{}
-	if s.Config.Login.Password {
-		providers = append(providers, gen.Provider{Key: strategies.Email, Kind: gen.ProviderKindPassword})
-	}
-	return gen.ListProviders200JSONResponse{Providers: providers}, nil
 }
 
 func (s *Server) signedIn(grant *signin.Grant) gen.SignedInJSONResponse {

@@ -9,24 +9,43 @@ import (
 	"mime"
 	"net/http"
 	"strings"
+	"time"
 	"unicode/utf8"
 
 	"github.com/getkin/kin-openapi/openapi3"
 	"github.com/labstack/echo/v4"
 	"golang.org/x/text/encoding/charmap"
 
+	"github.com/spree-auth-go/spree-auth/internal/config"
 	"github.com/spree-auth-go/spree-auth/internal/fault"
 	"github.com/spree-auth-go/spree-auth/internal/text"
 )
 
-const maxDepth = 32
+const (
+	maxDepth   = 32
+	maxDiscard = 4 << 20
+	discardFor = 250 * time.Millisecond
+)
 
 var errTooLarge = fault.New(fault.RequestTooLarge, "Request body too large")
 
 // object is a JSON object as the schema validator takes it.
 type object = map[string]any
 
-func readBody(request *http.Request, limit int64) ([]byte, error) {
+// readBody lets a login be as large as a SAML response if that is what it carries, which only the body can tell.
+func (s *Server) readBody(request *http.Request, r *route) ([]byte, error) {
+	raw, err := readUpTo(request, max(r.BodyLimit, r.samlLimit))
+	if err != nil || int64(len(raw)) <= r.BodyLimit {
+		return raw, err
+	}
+	body, _ := parseObject(raw, request.Header.Get(echo.HeaderContentType))
+	if provider, _ := body["provider"].(string); s.Config.Provider(provider).Type != config.SAML {
+		return nil, errTooLarge
+	}
+	return raw, nil
+}
+
+func readUpTo(request *http.Request, limit int64) ([]byte, error) {
 	if request.ContentLength == 0 {
 		return nil, nil
 	}
@@ -41,6 +60,27 @@ func readBody(request *http.Request, limit int64) ([]byte, error) {
 		return nil, errTooLarge
 	}
 	return raw, nil
+}
+
+// discard reads on past the limit for a while. A connection closed with data unread is reset, and a proxy or client
+// that is still sending would see that instead of the 413.
+func discard(c echo.Context) {
+	// The answer is the same however these end.
+	_ = http.NewResponseController(c.Response()).SetReadDeadline(time.Now().Add(discardFor))
+	if c.Request().Header.Get("Expect") == "" {
+		_, _ = io.CopyN(io.Discard, c.Request().Body, maxDiscard)
+	}
+	c.Response().Header().Set(echo.HeaderConnection, "close")
+}
+
+// checkForm parses a form for the generated code, whose own error would not say that the client is at fault.
+func checkForm(request *http.Request, raw []byte) error {
+	request.Header.Set(echo.HeaderContentType, echo.MIMEApplicationForm)
+	request.Body = io.NopCloser(bytes.NewReader(raw))
+	if request.ParseForm() != nil {
+		return badRequest("The body is not a URL-encoded form")
+	}
+	return nil
 }
 
 // checkBody validates the body, and leaves in its place exactly what was validated. Go's decoder matches names in

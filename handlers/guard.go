@@ -1,6 +1,7 @@
 package handlers
 
 import (
+	"errors"
 	"net/http"
 	"strings"
 
@@ -27,7 +28,10 @@ func (s *Server) guard(next echo.HandlerFunc) echo.HandlerFunc {
 		if x.route == nil {
 			return next(c)
 		}
-		raw, err := readBody(request, x.route.BodyLimit)
+		raw, err := s.readBody(request, x.route)
+		if errors.Is(err, errTooLarge) {
+			discard(c)
+		}
 		if err != nil {
 			return err
 		}
@@ -39,7 +43,12 @@ func (s *Server) guard(next echo.HandlerFunc) echo.HandlerFunc {
 		if err := checkParameters(c, x.route.Params); err != nil {
 			return err
 		}
-		if err := checkBody(request, x.route.BodySchema(), raw); err != nil {
+		if body := x.route.RequestBody; body != nil && body.Value.Content[echo.MIMEApplicationForm] != nil {
+			err = checkForm(request, raw)
+		} else {
+			err = checkBody(request, x.route.BodySchema(), raw)
+		}
+		if err != nil {
 			return err
 		}
 		return next(c)

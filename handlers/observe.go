@@ -22,7 +22,8 @@ import (
 
 // exchange is what the middleware has learned of a request.
 type exchange struct {
-	visit visit.Visit
+	request *http.Request
+	visit   visit.Visit
 	// route is nil unless the request is for an operation of the spec.
 	route  *route
 	caller *access.Caller
@@ -46,7 +47,7 @@ func (s *Server) observe(routes map[routeKey]*route) echo.MiddlewareFunc {
 	return func(next echo.HandlerFunc) echo.HandlerFunc {
 		return func(c echo.Context) error {
 			start, request := time.Now(), c.Request()
-			x := &exchange{route: routes[routeKey{request.Method, c.Path()}], visit: visit.Visit{
+			x := &exchange{request: request, route: routes[routeKey{request.Method, c.Path()}], visit: visit.Visit{
 				RequestID: requestID(request.Header.Get(echo.HeaderXRequestID)),
 				Addr:      clientAddr(request, s.Config.TrustedProxies),
 				UserAgent: text.Clip(request.UserAgent(), text.MaxName),

@@ -8,6 +8,7 @@ import (
 	"github.com/labstack/echo/v4"
 
 	"github.com/spree-auth-go/spree-auth/internal/access"
+	"github.com/spree-auth-go/spree-auth/internal/config"
 	"github.com/spree-auth-go/spree-auth/openapi"
 )
 
@@ -17,6 +18,8 @@ type route struct {
 	rule access.Rule
 	// inAPI is false for the probes and documents at the root, which look at no credential.
 	inAPI bool
+	// samlLimit is the body limit of a SAML login, on the route that takes one.
+	samlLimit int64
 }
 
 type routeKey struct{ method, path string }
@@ -42,9 +45,12 @@ func (s *Server) routes(generated []*echo.Route) (map[routeKey]*route, error) {
 	return routes, errors.Join(problems...)
 }
 
+const samlBodyLimit = 1 << 20
+
 func (s *Server) newRoute(op *openapi.Operation) *route {
-	keyWaived := op.OperationID == "login" && !s.Config.Login.RequireAPIKey
-	return &route{
+	isLogin := op.OperationID == "login"
+	keyWaived := isLogin && !s.Config.Login.RequireAPIKey
+	r := &route{
 		Operation: op,
 		inAPI:     op.InAPI(),
 		rule: access.Rule{
@@ -56,4 +62,10 @@ func (s *Server) newRoute(op *openapi.Operation) *route {
 			KeyPermission: op.KeyPermission,
 		},
 	}
+	for _, provider := range s.Config.Providers {
+		if isLogin && provider.Type == config.SAML {
+			r.samlLimit = samlBodyLimit
+		}
+	}
+	return r
 }

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"maps"
+	"net/url"
 	"slices"
 	"strconv"
 	"strings"
@@ -125,6 +126,11 @@ func describe(err error) string {
 // checkParameters validates the query and the headers. A missing credential is for the gate to refuse, and a bad id
 // in the path names no record, so neither is looked at here.
 func checkParameters(c echo.Context, parameters []*openapi3.Parameter) error {
+	if query := c.QueryString(); query != "" {
+		if _, err := url.ParseQuery(query); err != nil {
+			return badRequest("The query is not URL-encoded; write % as %25 and ; as %3B")
+		}
+	}
 	for _, parameter := range parameters {
 		var values []string
 		switch parameter.In {

@@ -30,6 +30,8 @@ security: []
 tags:
   - name: Authentication
     description: Start, renew and end a session.
+  - name: Single sign-on
+    description: The routes that a browser passes on its way to a provider and back.
   - name: Account
     description: The signed-in user.
   - name: Service
@@ -164,6 +166,130 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/ProviderList'
+        '400':
+          $ref: '#/components/responses/BadRequest'
+        '401':
+          $ref: '#/components/responses/Unauthorized'
+        '413':
+          $ref: '#/components/responses/TooLarge'
+        '503':
+          $ref: '#/components/responses/Unavailable'
+  /api/v3/admin/auth/authorize/{provider}:
+    parameters:
+      - $ref: '#/components/parameters/ProviderKey'
+    get:
+      operationId: startSignIn
+      tags: [Single sign-on]
+      summary: Send the browser to a provider
+      description: Begins a sign-in that only this browser can finish, once, within 15 minutes.
+      security: []
+      x-permission: none
+      x-cross-site: true
+      responses:
+        '302':
+          description: On to the provider, or back to the dashboard's `/login?error=` with a code, as the callback does.
+          headers:
+            Location:
+              required: true
+              description: The provider's sign-in page.
+              schema:
+                type: string
+            Set-Cookie:
+              description: '`spree_auth_browser`, which ties the sign-in to this browser.'
+              schema:
+                type: string
+        '400':
+          $ref: '#/components/responses/BadRequest'
+        '401':
+          $ref: '#/components/responses/Unauthorized'
+        '413':
+          $ref: '#/components/responses/TooLarge'
+        '503':
+          $ref: '#/components/responses/Unavailable'
+  /api/v3/admin/auth/callback/{provider}:
+    parameters:
+      - $ref: '#/components/parameters/ProviderKey'
+    get:
+      operationId: finishSignIn
+      tags: [Single sign-on]
+      summary: Come back from a provider
+      description: The redirect URL to register with an OpenID Connect provider.
+      security: []
+      x-permission: none
+      x-cross-site: true
+      parameters:
+        - name: state
+          in: query
+          description: Names the sign-in that this browser began.
+          schema:
+            type: string
+        - name: code
+          in: query
+          description: The provider's authorization code.
+          schema:
+            type: string
+      responses:
+        '302':
+          $ref: '#/components/responses/BackToDashboard'
+        '400':
+          $ref: '#/components/responses/BadRequest'
+        '401':
+          $ref: '#/components/responses/Unauthorized'
+        '413':
+          $ref: '#/components/responses/TooLarge'
+        '503':
+          $ref: '#/components/responses/Unavailable'
+    post:
+      operationId: finishSamlSignIn
+      tags: [Single sign-on]
+      summary: Come back from a SAML provider
+      description: |
+        The assertion consumer service to register with a SAML provider. The body may have 1 MB. A browser sends no
+        cookie with a post from another site, so it is first redirected to the `GET` of this path, where it does.
+      security: []
+      x-permission: none
+      x-cross-site: true
+      x-body-limit: 1048576
+      requestBody:
+        required: true
+        content:
+          application/x-www-form-urlencoded:
+            schema:
+              $ref: '#/components/schemas/SamlPost'
+      responses:
+        '302':
+          $ref: '#/components/responses/BackToDashboard'
+        '400':
+          $ref: '#/components/responses/BadRequest'
+        '401':
+          $ref: '#/components/responses/Unauthorized'
+        '413':
+          $ref: '#/components/responses/TooLarge'
+        '503':
+          $ref: '#/components/responses/Unavailable'
+  /api/v3/admin/auth/saml/{provider}/metadata:
+    parameters:
+      - $ref: '#/components/parameters/ProviderKey'
+    get:
+      operationId: getSamlMetadata
+      tags: [Single sign-on]
+      summary: Get our SAML metadata
+      description: What to give a SAML provider. This address is also our entity id, unless another is configured.
+      security: []
+      x-permission: none
+      responses:
+        '200':
+          description: The service provider's metadata.
+          content:
+            application/samlmetadata+xml:
+              schema:
+                type: string
+        '404':
+          description: '`record_not_found`: no SAML provider has that key.'
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/ErrorResponse'
         '400':
           $ref: '#/components/responses/BadRequest'
         '401':
@@ -323,6 +449,13 @@ components:
       in: cookie
       description: Set by a login and replaced by each refresh. Scripts cannot read it.
   parameters:
+    ProviderKey:
+      name: provider
+      in: path
+      required: true
+      description: The provider's key in the settings.
+      schema:
+        type: string
     StoreID:
       name: X-Spree-Store-Id
       in: header
@@ -343,6 +476,21 @@ components:
         application/json:
           schema:
             $ref: '#/components/schemas/AuthResponse'
+    BackToDashboard:
+      description: |
+        On to the dashboard with the refresh cookie, or to its `/login?error=` with one of `invalid_oauth_state`,
+        `invalid_provider`, `authentication_failed`, `account_not_provisioned`, `rate_limit_exceeded` and
+        `service_unavailable`. The address comes from the settings, and never holds a token.
+      headers:
+        Location:
+          required: true
+          description: Where the browser goes next.
+          schema:
+            type: string
+        Set-Cookie:
+          description: The refresh cookie, if the sign-in succeeded.
+          schema:
+            type: string
     BadRequest:
       description: '`invalid_request`: the request cannot be read, or a parameter is wrong.'
       content:
@@ -436,7 +584,13 @@ components:
           x-when-missing: {status: 401, code: authentication_failed, message: Password is required}
     ProviderLogin:
       title: ProviderLogin
-      description: A login through another strategy, which receives every field beside `provider`.
+      description: |
+        A login through another strategy, which receives every field beside `provider`. The built-in types take:
+
+        - `jwt`: `token`.
+        - `oidc`: `id_token`, and optionally the `nonce` that it must carry.
+        - `saml`: `saml_response` and `relay_state`, with the cookie of the browser that began the sign-in.
+          This body may have 1 MB.
       type: object
       required: [provider]
       additionalProperties: true
@@ -447,6 +601,16 @@ components:
           example: okta
           not:
             enum: [email]
+    SamlPost:
+      type: object
+      description: The form of SAML's HTTP-POST binding.
+      properties:
+        SAMLResponse:
+          type: string
+          description: The response, in base64.
+        RelayState:
+          type: string
+          description: Names the sign-in that this browser began.
     AuthResponse:
       type: object
       description: A session's current JWT.

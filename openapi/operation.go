@@ -36,6 +36,8 @@ type Operation struct {
 	// Permission is what a user needs and KeyPermission what an API key needs; empty for none.
 	Permission, KeyPermission string
 	BodyLimit                 int64
+	// CrossSite operations are reached by a browser that comes from another site.
+	CrossSite bool
 }
 
 // Takes reports whether the operation accepts a credential of this scheme.
@@ -57,6 +59,7 @@ type operationExtensions struct {
 	Permission    string `json:"x-permission"`
 	KeyPermission string `json:"x-key-permission"`
 	BodyLimit     int64  `json:"x-body-limit"`
+	CrossSite     bool   `json:"x-cross-site"`
 }
 
 func newOperation(method, path string, item *openapi3.PathItem, source *openapi3.Operation) (*Operation, error) {
@@ -64,7 +67,7 @@ func newOperation(method, path string, item *openapi3.PathItem, source *openapi3
 	if err := decodeExtensions(source.Extensions, &extensions); err != nil {
 		return nil, err
 	}
-	op := &Operation{Operation: source, Method: method, Path: path, BodyLimit: extensions.BodyLimit}
+	op := &Operation{Operation: source, Method: method, Path: path, BodyLimit: extensions.BodyLimit, CrossSite: extensions.CrossSite}
 	for _, param := range slices.Concat(item.Parameters, source.Parameters) {
 		op.Params = append(op.Params, param.Value)
 	}

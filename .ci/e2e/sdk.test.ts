@@ -1,10 +1,12 @@
 import assert from 'node:assert/strict'
 import { after, before, test } from 'node:test'
+import { SignJWT } from 'jose'
 import { createSpreeAuthClient, type EmailPasswordLogin, type LoginRequest, type ProviderLogin } from '../../openapi/sdk-ts/index.js'
 import { ann, Server } from './server.js'
 
+const portal = { type: 'jwt', issuer: 'portal', audience: 'spree-admin', secret: 'a secret that the portal and the server share' }
 const server = new Server()
-before(() => server.start())
+before(() => server.start({ providers: { portal } }))
 after(() => server.stop())
 
 function cookieKeepingFetch() {
@@ -33,11 +35,14 @@ async function signInRefreshAndSignOut(body: LoginRequest) {
 
 test('the generated client signs in with a password', () => signInRefreshAndSignOut(ann satisfies EmailPasswordLogin))
 
-test('the generated client sends a provider login', async () => {
-  const client = createSpreeAuthClient({ baseUrl: server.url })
-  const body: ProviderLogin = { provider: 'portal', token: 'x' }
-  const login = await client.POST('/api/v3/admin/auth/login', { params: { header: { 'x-spree-api-key': server.key } }, body })
-  assert.equal(login.error?.error.code, 'invalid_provider')
+test('the generated client signs in with a provider', async () => {
+  const token = await new SignJWT({ sub: 'ann', email: ann.email, email_verified: true })
+    .setProtectedHeader({ alg: 'HS256' })
+    .setIssuer(portal.issuer)
+    .setAudience(portal.audience)
+    .setExpirationTime('1m')
+    .sign(Buffer.from(portal.secret))
+  await signInRefreshAndSignOut({ provider: 'portal', token } satisfies ProviderLogin)
 })
 
 // @ts-expect-error The types must refuse a body that fits neither branch.

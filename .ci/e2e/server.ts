@@ -1,4 +1,4 @@
-import { type ChildProcess, execFileSync, spawn } from 'node:child_process'
+import { type ChildProcess, execFile, execFileSync, spawn } from 'node:child_process'
 import { once } from 'node:events'
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs'
 import { type AddressInfo, createServer } from 'node:net'
@@ -6,6 +6,7 @@ import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import { setTimeout as sleep } from 'node:timers/promises'
 import { fileURLToPath } from 'node:url'
+import { promisify } from 'node:util'
 
 const binary = fileURLToPath(new URL('../../bin/spree-auth', import.meta.url))
 
@@ -52,6 +53,11 @@ export class Server {
   /** Runs a command. Any password that it reads is Ann's. */
   run(...args: string[]): string {
     return execFileSync(binary, [...args, '--config', 'settings.yaml'], { cwd: this.dir, input: ann.password, encoding: 'utf8', stdio: 'pipe' })
+  }
+
+  /** Runs a command that calls back into this process, which `run` would block. */
+  async runBeside(...args: string[]): Promise<string> {
+    return (await promisify(execFile)(binary, [...args, '--config', 'settings.yaml'], { cwd: this.dir })).stdout
   }
 
   addUser(email: string, ...flags: string[]): void {

@@ -3,7 +3,9 @@ package config
 import (
 	"cmp"
 	"fmt"
+	"maps"
 	"net"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -43,7 +45,11 @@ func (l *loader) check(c *Config) {
 	between(l, "rate_limits.account_address", c.RateLimits.AccountAddress, 1, maxLimit)
 	between(l, "rate_limits.account", c.RateLimits.Account, 1, maxLimit)
 	between(l, "rate_limits.address", c.RateLimits.Address, 1, maxLimit)
+	between(l, "rate_limits.redirects", c.RateLimits.Redirects, 1, maxLimit)
 	between(l, "audit.retention", c.Audit.Retention, time.Second, 3650*day)
+	for _, key := range slices.Sorted(maps.Keys(c.Providers)) {
+		l.checkProvider(key, c.Providers[key])
+	}
 }
 
 const maxLimit = 1_000_000

@@ -2,7 +2,6 @@
 package config
 
 import (
-	"net"
 	"net/netip"
 	"runtime"
 	"strings"
@@ -22,7 +21,7 @@ type Config struct {
 	Secret         string         `yaml:"secret"`
 	Log            Log            `yaml:"log"`
 	Login          Login          `yaml:"login"`
-	JWT            JWT            `yaml:"jwt"`
+	JWT            AccessToken    `yaml:"jwt"`
 	Refresh        Refresh        `yaml:"refresh"`
 	Passwords      Passwords      `yaml:"passwords"`
 	RateLimits     RateLimits     `yaml:"rate_limits"`
@@ -44,8 +43,8 @@ type Login struct {
 	Password      bool `yaml:"password"`
 }
 
-// JWT describes the access token.
-type JWT struct {
+// AccessToken describes the JWT that we issue.
+type AccessToken struct {
 	Secret    string        `yaml:"secret"`
 	TTL       time.Duration `yaml:"ttl"`
 	Algorithm string        `yaml:"algorithm"`
@@ -76,6 +75,7 @@ type RateLimits struct {
 	AccountAddress int           `yaml:"account_address"`
 	Account        int           `yaml:"account"`
 	Address        int           `yaml:"address"`
+	Redirects      int           `yaml:"redirects"`
 }
 
 // Audit says how long events are kept.
@@ -97,11 +97,11 @@ func defaults() *Config {
 		DatabasePool: 20,
 		Log:          Log{Level: "info", Format: "text"},
 		Login:        Login{RequireAPIKey: true, Password: true},
-		JWT:          JWT{TTL: 5 * time.Minute, Algorithm: "HS256"},
+		JWT:          AccessToken{TTL: 5 * time.Minute, Algorithm: "HS256"},
 		Refresh:      Refresh{TTL: 30 * day, MaxAge: 90 * day, Grace: time.Minute, Recovery: 15 * time.Minute, SameSite: "auto"},
 		// Each argon2id worker holds 19 MiB, so a large machine does not get one for every core.
 		Passwords:  Passwords{Algorithm: "argon2id", BcryptCost: 12, Workers: min(runtime.GOMAXPROCS(0), 8), Queue: 256},
-		RateLimits: RateLimits{Enabled: true, Window: 15 * time.Minute, AccountAddress: 5, Account: 25, Address: 100},
+		RateLimits: RateLimits{Enabled: true, Window: 15 * time.Minute, AccountAddress: 5, Account: 25, Address: 100, Redirects: 300},
 		Audit:      Audit{Retention: 365 * day},
 		Providers:  map[string]*Provider{},
 	}
@@ -110,19 +110,4 @@ func defaults() *Config {
 // Postgres reports whether the database is PostgreSQL.
 func (c *Config) Postgres() bool {
 	return strings.HasPrefix(c.DatabaseURL, "postgres://") || strings.HasPrefix(c.DatabaseURL, "postgresql://")
-}
-
-// HTTPS reports whether browsers reach the server over TLS.
-func (c *Config) HTTPS() bool { return strings.HasPrefix(c.PublicURL, "https://") }
-
-// DefaultPublicURL derives public_url from addr if it is not set. The port is known only once the server listens.
-func (c *Config) DefaultPublicURL(port string) {
-	if c.PublicURL != "" {
-		return
-	}
-	host, _, _ := net.SplitHostPort(c.Addr)
-	if host == "" || net.ParseIP(host).IsUnspecified() {
-		host = "localhost"
-	}
-	c.PublicURL = strings.TrimSuffix("http://"+net.JoinHostPort(host, port), ":80")
 }

@@ -5,6 +5,7 @@ import (
 	"os"
 	"path/filepath"
 	"reflect"
+	"regexp"
 	"strings"
 	"testing"
 	"time"
@@ -112,4 +113,45 @@ func TestTheManualNamesEverySetting(t *testing.T) {
 			t.Errorf("the manual lacks %s", key)
 		}
 	})
+}
+
+func TestProvidersAreCheckedAtTheStart(t *testing.T) {
+	_, err := load(t, `providers:
+  email: {type: jwt}
+  Bad Key: {}
+  plain: {type: oidc, issuer: "http://idp.example", client_id: c, provision: true, allowed_domains: ["*.example"]}
+  anyone: {type: oidc, issuer: "https://login.microsoftonline.com/common/v2.0", client_id: c, algorithms: [HS256]}
+  both: {type: jwt, issuer: i, jwks_url: "https://a.example", secret: short, client_id: c, algorithms: [none]}
+  corp: {type: saml}
+  what: {type: ldap}
+`)
+	expectProblems(t, err, "providers.email: is the password strategy's", "providers.Bad Key: must be 1 to 64", "plain.issuer: must be an https://",
+		"plain.provision: needs a role_mapping", "plain.allowed_domains: must list whole", "anyone.allowed_tenants: is required",
+		"anyone.algorithms: must be one of RS256", "both.audience: is required", "providers.both: needs exactly one", "both.secret: must be 32",
+		"both.client_id: is only for type oidc", "both.algorithms: must be one of HS256", "providers.corp: needs exactly one", "what.type: must be one of")
+}
+
+func TestAProviderCanComeFromTheEnvironmentOrBeCompletedByIt(t *testing.T) {
+	cfg := mustLoad(t, "providers:\n  my-okta: {type: oidc, issuer: 'https://a.example/', client_id: 007}\n",
+		"SPREE_AUTH_PROVIDERS_MY_OKTA_CLIENT_SECRET=s", "SPREE_AUTH_PROVIDERS_THE_CORP_TYPE=saml",
+		"SPREE_AUTH_PROVIDERS_THE_CORP_METADATA_FILE=idp.xml", "SPREE_AUTH_PROVIDERS_THE_CORP_ROLE_MAPPING={Shop Admins: admin}")
+	okta, corp := cfg.Provider("my-okta"), cfg.Provider("the_corp")
+	if got := fmt.Sprintln(len(cfg.Providers), okta.Issuer, okta.ClientID, okta.ClientSecret, corp.RoleMapping); got != "2 https://a.example/ 007 s map[Shop Admins:admin]\n" {
+		t.Errorf("got %s", got)
+	}
+}
+
+func TestTheManualsExamplesLoad(t *testing.T) {
+	pages, _ := filepath.Glob("../../docs/*.md")
+	loaded := 0
+	for _, page := range pages {
+		content, _ := os.ReadFile(page)
+		for _, example := range regexp.MustCompile("(?s)```yaml\n(\\w.*?)```").FindAllStringSubmatch(string(content), -1) {
+			mustLoad(t, variable.ReplaceAllString(example[1], strings.Repeat("x", 32)))
+			loaded++
+		}
+	}
+	if loaded < 6 {
+		t.Errorf("found only %d examples", loaded)
+	}
 }

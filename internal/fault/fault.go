@@ -13,6 +13,7 @@ type Code string
 const (
 	InvalidRequest         Code = "invalid_request"
 	InvalidProvider        Code = "invalid_provider"
+	InvalidOAuthState      Code = "invalid_oauth_state"
 	InvalidToken           Code = "invalid_token"
 	InvalidRefreshToken    Code = "invalid_refresh_token"
 	AuthenticationRequired Code = "authentication_required"

@@ -35,9 +35,12 @@ func Digest(token string) string {
 
 const base58 = "123456789ABCDEFGHJKLMNPQRSTUVWXYZabcdefghijkmnopqrstuvwxyz"
 
-// Token returns 24 random base58 characters, which is 140 bits and the form of Spree's tokens.
+// TokenLength is that of Spree's tokens, and gives 140 bits.
+const TokenLength = 24
+
+// Token returns random base58 characters.
 func Token() string {
-	token := make([]byte, 0, 24)
+	token := make([]byte, 0, TokenLength)
 	for len(token) < cap(token) {
 		var random [1]byte
 		_, _ = rand.Read(random[:]) // never fails

@@ -21,18 +21,18 @@ func noAccount(reason string) error { return errNoAccount.Because(errors.New(rea
 
 // linking is one external sign-in on its way to an account.
 type linking struct {
+	ctx      context.Context
 	tx       *models.Tx
 	provider string
 	policy   *config.Provider
 	identity strategies.Identity
+	// mapped is what the provider's role_mapping gives this identity, or nil if it has no mapping.
+	mapped *mappedRoles
 }
 
 // claimIdentity is the one rule for which account an external identity opens.
-func (s *Service) claimIdentity(ctx context.Context, tx *models.Tx, provider string, identity strategies.Identity) (*models.User, error) {
-	l := &linking{tx: tx, provider: provider, policy: s.Config.Providers[provider], identity: identity}
-	if l.policy == nil {
-		l.policy = &config.Provider{}
-	}
+func (s *Service) claimIdentity(ctx context.Context, tx *models.Tx, provider string, identity strategies.Identity) (user *models.User, err error) {
+	l := &linking{ctx: ctx, tx: tx, provider: provider, policy: s.Config.Provider(provider), identity: identity}
 	if identity.Subject == "" || text.Problem(identity.Subject, text.MaxName) != "" {
 		return nil, errRefused.Because(fmt.Errorf("provider %s gave a subject that is empty, too long or not text", provider))
 	}
@@ -43,14 +43,42 @@ func (s *Service) claimIdentity(ctx context.Context, tx *models.Tx, provider str
 	if err := tx.LockName("identity " + provider + " " + identity.Subject); err != nil {
 		return nil, err
 	}
-	known, err := tx.Identity(provider, identity.Subject)
+	if l.mapped, err = l.mapRoles(s.Log); err != nil {
+		return nil, err
+	}
+	if user, err = l.findUser(); err != nil {
+		return nil, err
+	}
+	return user, l.syncRoles(user)
+}
+
+func (l *linking) findUser() (*models.User, error) {
+	known, err := l.tx.Identity(l.provider, l.identity.Subject)
 	if err != nil {
 		return nil, err
 	}
 	if known != nil {
-		return tx.LockUser(known.UserID)
+		return l.tx.LockUser(known.UserID)
 	}
-	return l.link(ctx)
+	email, err := l.provedEmail()
+	if err != nil {
+		return nil, err
+	}
+	user, err := l.tx.UserByEmail(email)
+	switch {
+	case err != nil:
+	case user != nil:
+		user, err = l.lockLinkable(user.ID, email)
+	default:
+		user, err = l.provision(email)
+	}
+	if err != nil {
+		return nil, err
+	}
+	if err := l.tx.CreateIdentity(&models.Identity{Provider: l.provider, Subject: l.identity.Subject, UserID: user.ID}); err != nil {
+		return nil, err
+	}
+	return user, audit.RecordForUser(l.ctx, l.tx, user, audit.Event{Action: "identity.linked", Actor: audit.User(user), Provider: l.provider})
 }
 
 func (l *linking) domainAllowed() bool {
@@ -78,28 +106,27 @@ func (l *linking) provedEmail() (string, error) {
 	return "", noAccount("the provider says that the email is not verified")
 }
 
-func (l *linking) link(ctx context.Context) (*models.User, error) {
-	email, err := l.provedEmail()
-	if err != nil {
-		return nil, err
-	}
-	user, err := l.tx.UserByEmail(email)
-	if err != nil {
-		return nil, err
-	}
-	if user == nil {
+func (l *linking) provision(email string) (*models.User, error) {
+	if !l.policy.Provision {
 		return nil, noAccount("no account has this email")
 	}
-	if user, err = l.lockLinkable(user.ID); err != nil {
+	if len(l.mapped.roles) == 0 {
+		return nil, noAccount("no account has this email, and none of the groups is mapped to a role")
+	}
+	name := func(given string) *string { return models.Optional(text.Clip(text.Squish(given), text.MaxName)) }
+	user := &models.User{Email: email, EmailProved: true, FirstName: name(l.identity.FirstName), LastName: name(l.identity.LastName)}
+	if err := l.tx.CreateUser(user); err != nil {
 		return nil, err
 	}
-	if err := l.tx.CreateIdentity(&models.Identity{Provider: l.provider, Subject: l.identity.Subject, UserID: user.ID}); err != nil {
-		return nil, err
-	}
-	return user, audit.RecordForUser(ctx, l.tx, user, audit.Event{Action: "identity.linked", Actor: audit.User(user), Provider: l.provider})
+	return user, l.record(l.mapped.storeID, "staff.created", user, "")
 }
 
-func (l *linking) lockLinkable(userID int64) (*models.User, error) {
+func (l *linking) record(storeID int64, action string, user *models.User, detail string) error {
+	actor := audit.Party{Type: "provider", Label: l.provider}
+	return audit.Record(l.ctx, l.tx, storeID, audit.Event{Action: action, Actor: actor, Target: audit.User(user), Provider: l.provider, Detail: detail})
+}
+
+func (l *linking) lockLinkable(userID int64, email string) (*models.User, error) {
 	user, err := l.tx.LockUser(userID)
 	if err != nil {
 		return nil, err
@@ -110,6 +137,8 @@ func (l *linking) lockLinkable(userID int64) (*models.User, error) {
 		return nil, err
 	case taken:
 		return nil, noAccount("the account with this email is linked to another subject at this provider")
+	case !text.SameMailbox(email, user.Email):
+		return nil, noAccount("the provider's email only looks like an account's")
 	case !user.EmailProved:
 		return nil, noAccount("the account with this email has not proved that it owns the address")
 	}

@@ -4,10 +4,11 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"time"
 
 	"github.com/spree-auth-go/spree-auth/internal/audit"
+	"github.com/spree-auth-go/spree-auth/internal/config"
 	"github.com/spree-auth-go/spree-auth/internal/fault"
-	"github.com/spree-auth-go/spree-auth/internal/password"
 	"github.com/spree-auth-go/spree-auth/internal/text"
 	"github.com/spree-auth-go/spree-auth/internal/throttle"
 	"github.com/spree-auth-go/spree-auth/internal/visit"
@@ -15,18 +16,33 @@ import (
 	"github.com/spree-auth-go/spree-auth/strategies"
 )
 
+// providerWait is the deadline that a strategy gets, for all its calls together.
+const providerWait = 8 * time.Second
+
+// Login is a login body, with what came beside it.
+type Login struct {
+	Provider string
+	Fields   strategies.Fields
+	// StoreID is the key's store, or zero. Browser is the cookie from Begin, or empty.
+	StoreID int64
+	Browser string
+}
+
 // Login hands the fields to the provider's strategy, and signs in whom it proves.
-func (s *Service) Login(ctx context.Context, provider string, fields strategies.Fields, storeID int64) (*Grant, error) {
-	strategy, registered := s.Strategies[provider]
+func (s *Service) Login(ctx context.Context, login Login) (*Grant, error) {
+	strategy, registered := s.Strategies[login.Provider]
 	if !registered {
-		return nil, UnknownProvider(provider)
+		return nil, UnknownProvider(login.Provider)
 	}
-	request := strategies.Request{Fields: fields, Addr: visit.From(ctx).Addr}
+	request := strategies.Request{Fields: login.Fields, Addr: visit.From(ctx).Addr}
 	ask := func(ctx context.Context) (strategies.Identity, error) { return strategy.Authenticate(ctx, request) }
-	if provider == strategies.Email {
-		return s.passwordLogin(ctx, ask, fields, storeID)
+	switch {
+	case login.Provider == strategies.Email:
+		return s.passwordLogin(ctx, ask, login.Fields, login.StoreID)
+	case s.Config.Provider(login.Provider).Type == config.SAML:
+		ask = s.relayedSAML(login, ask)
 	}
-	return s.externalLogin(ctx, provider, ask, storeID)
+	return s.externalLogin(ctx, login.Provider, ask, login.StoreID)
 }
 
 // UnknownProvider refuses a provider key that has no strategy.
@@ -49,15 +65,16 @@ func (s *Service) passwordLogin(ctx context.Context, ask question, fields strate
 	return grant, s.recordOutcome(ctx, strategies.Email, fields.String("email"), storeID, err)
 }
 
-func (s *Service) externalLogin(ctx context.Context, provider string, ask question, storeID int64) (grant *Grant, err error) {
+func (s *Service) externalLogin(ctx context.Context, provider string, ask question, storeID int64) (*Grant, error) {
 	identity, err := s.askProvider(ctx, provider, ask)
-	if err == nil {
-		grant, err = s.Finish(ctx, Proof{
-			Provider: provider,
-			StoreID:  storeID,
-			Claim:    func(tx *models.Tx) (*models.User, error) { return s.claimIdentity(ctx, tx, provider, identity) },
-		})
+	if err != nil {
+		return nil, s.recordOutcome(ctx, provider, "", storeID, err)
 	}
+	grant, err := s.Finish(ctx, Proof{
+		Provider: provider,
+		StoreID:  storeID,
+		Claim:    func(tx *models.Tx) (*models.User, error) { return s.claimIdentity(ctx, tx, provider, identity) },
+	})
 	return grant, s.recordOutcome(ctx, provider, identity.Email, storeID, err)
 }
 
@@ -67,7 +84,7 @@ func (s *Service) askProvider(ctx context.Context, provider string, ask question
 	if err := attempt.Check(ctx); err != nil {
 		return strategies.Identity{}, err
 	}
-	ctx, cancel := context.WithTimeout(ctx, password.MaxWait)
+	ctx, cancel := context.WithTimeout(ctx, providerWait)
 	defer cancel()
 	identity, err := ask(ctx)
 	if err == nil {

@@ -30,6 +30,8 @@ type Service struct {
 	Limits     *throttle.Limits
 	JWTs       *token.JWTs
 	RefreshKey secret.Key
+	// FlowKey seals what a browser's sign-in keeps between its two requests.
+	FlowKey secret.Key
 }
 
 // Grant is what a sign-in or a refresh gives.

@@ -204,3 +204,17 @@ func (s *Service) Enable(ctx context.Context, storeID int64, email string) (*mod
 		return c.recordForUser("staff.enabled", user)
 	})
 }
+
+// Unlink undoes an account's link to a provider, for a person whose subject there has changed.
+func (s *Service) Unlink(ctx context.Context, storeID int64, email, provider string) (*models.Account, error) {
+	return s.changeUser(ctx, storeID, email, func(c change, user *models.User) error {
+		linked, err := c.DeleteIdentities(user.ID, provider)
+		if err != nil {
+			return err
+		}
+		if !linked {
+			return fmt.Errorf("the account is not linked to %q", provider)
+		}
+		return c.recordForUser("identity.unlinked", user)
+	})
+}

@@ -69,3 +69,10 @@ func EmailProblem(address string) string {
 }
 
 func hasEmptyLabel(dotted string) bool { return strings.Contains("."+dotted+".", "..") }
+
+// SameMailbox is stricter than comparing keys, under which a dotted capital İ is an i.
+func SameMailbox(a, b string) bool {
+	localA, _, _ := strings.Cut(a, "@")
+	localB, _, _ := strings.Cut(b, "@")
+	return strings.EqualFold(localA, localB) && EmailKey(a) == EmailKey(b)
+}

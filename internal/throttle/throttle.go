@@ -18,8 +18,13 @@ import (
 // Kind is what is being attempted. Each kind is counted apart.
 type Kind string
 
-// Login counts wrong passwords, and credentials that a provider refused.
-const Login Kind = "login"
+// The kinds of attempt.
+const (
+	// Login counts wrong passwords, and credentials that a provider refused.
+	Login Kind = "login"
+	// Redirect counts sign-ins begun in a browser, each of which stores a row.
+	Redirect Kind = "redirect"
+)
 
 // knownFor is how long a sign-in spares its address from the account's limit.
 const knownFor = 30 * 24 * time.Hour
@@ -43,7 +48,8 @@ type Limits struct {
 // New returns limits that store account names as digests under key.
 func New(db *models.DB, settings config.RateLimits, key secret.Key) *Limits {
 	return &Limits{db: db, settings: settings, key: key, rules: map[Kind]rule{
-		Login: {accountAddress: settings.AccountAddress, stranger: settings.Account, address: settings.Address},
+		Login:    {accountAddress: settings.AccountAddress, stranger: settings.Account, address: settings.Address},
+		Redirect: {address: settings.Redirects},
 	}}
 }
 

@@ -19,7 +19,7 @@ func main() {
 		fmt.Fprintln(os.Stderr, "usage: lint SPEC")
 		os.Exit(2)
 	}
-	source, err := os.ReadFile(os.Args[1]) //nolint:gosec // the developer names the file
+	source, err := os.ReadFile(os.Args[1])
 	if err != nil {
 		fmt.Fprintln(os.Stderr, err)
 		os.Exit(1)

@@ -24,6 +24,16 @@ var transport = &http.Transport{DisableKeepAlives: true}
 // fields is a JSON request body.
 type fields map[string]any
 
+// with returns a copy with changes. A nil value removes its field.
+func (f fields) with(changes ...fields) fields {
+	f = maps.Clone(f)
+	for _, change := range changes {
+		maps.Copy(f, change)
+	}
+	maps.DeleteFunc(f, func(_ string, value any) bool { return value == nil })
+	return f
+}
+
 // client sends requests with fixed headers. Its methods return changed copies, so one can be shared.
 type client struct {
 	w      *world

@@ -1,7 +1,6 @@
 package apitest
 
 import (
-	"maps"
 	"testing"
 	"time"
 
@@ -15,9 +14,7 @@ func TestVerificationPinsEverythingAboutTheJWT(t *testing.T) {
 		w.addUser("bo@shop.example")
 		genuine := w.signIn(ann).claims().root.(map[string]any)
 		sign := func(method jwt.SigningMethod, key any, changes fields) string {
-			claims := jwt.MapClaims(maps.Clone(genuine))
-			maps.Copy(claims, changes)
-			maps.DeleteFunc(claims, func(_ string, value any) bool { return value == nil })
+			claims := jwt.MapClaims(fields(genuine).with(changes))
 			return w.keepSecret(must(jwt.NewWithClaims(method, claims).SignedString(key)))
 		}
 		hs256 := func(changes fields) string { return sign(jwt.SigningMethodHS256, []byte(jwtSecret), changes) }

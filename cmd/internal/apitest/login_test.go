@@ -181,12 +181,7 @@ func (w *world) withBadges() *world {
 
 func (c client) badge(subject, email string, more ...fields) *answer {
 	body := fields{"provider": "badge", "subject": subject, "email": email, "verified": true}
-	for _, extra := range more {
-		for name, value := range extra {
-			body[name] = value
-		}
-	}
-	return c.post("/auth/login", body)
+	return c.post("/auth/login", body.with(more...))
 }
 
 func TestACustomStrategyReceivesEveryOtherFieldAndEndsInTheSameSession(t *testing.T) {

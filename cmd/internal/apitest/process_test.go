@@ -52,6 +52,7 @@ func (w *world) spawn(binary string, env ...string) *process {
 func TestAStrategyFromAnotherModuleGetsTheSameJWT(t *testing.T) {
 	module := t.TempDir()
 	source := must(os.ReadFile(filepath.Join(repository, "docs/examples/custom-strategy/main.go")))
+	contains(t, string(must(os.ReadFile(filepath.Join(repository, "docs/custom-strategy.md")))), string(source))
 	ours := regexp.MustCompile(`(?m)^(module|tool) .*$`).ReplaceAllString(string(must(os.ReadFile(filepath.Join(repository, "go.mod")))), "")
 	const path = "github.com/spree-auth-go/spree-auth"
 	for name, content := range map[string]string{

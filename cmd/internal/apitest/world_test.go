@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"context"
 	"errors"
+	"regexp"
 	"slices"
 	"strings"
 	"sync"
@@ -89,6 +90,22 @@ func (w *world) set(settings ...string) *world {
 		w.env = append(w.env, "SPREE_AUTH_"+strings.ToUpper(strings.ReplaceAll(key, ".", "_"))+"="+value)
 	}
 	return w
+}
+
+// provider adds a provider's settings.
+func (w *world) provider(key string, settings ...string) *world {
+	for _, setting := range settings {
+		w.set("providers." + key + "." + setting)
+	}
+	return w
+}
+
+// logged expects the precise cause of an answer in its log line.
+func (w *world) logged(a *answer, cause string) {
+	w.t.Helper()
+	line := regexp.MustCompile("request_id=" + a.header.Get("X-Request-Id") + " code=.*")
+	eventually(w.t, "the refusal of "+a.what+" is logged", func() bool { return line.MatchString(w.log.String()) || w.t.Failed() })
+	contains(w.t, line.FindString(w.log.String()), cause)
 }
 
 func (w *world) config() *config.Config {

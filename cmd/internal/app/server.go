@@ -68,7 +68,8 @@ func (a *App) handler(spec *openapi.Spec) (http.Handler, error) {
 		Spec: spec, Config: cfg, Log: a.Log, DB: a.DB, Staff: a.Staff,
 		Gate: &access.Gate{DB: a.DB, Clock: a.clock, JWTs: jwts, RefreshKey: refreshKey, SpreeKey: secret.Key(cfg.Spree.SecretKeyBase)},
 		SignIn: &signin.Service{
-			Config: cfg, DB: a.DB, Clock: a.clock, Log: a.Log, Strategies: providers, Limits: a.limits, JWTs: jwts, RefreshKey: refreshKey,
+			Config: cfg, DB: a.DB, Clock: a.clock, Log: a.Log, Strategies: providers, Limits: a.limits, JWTs: jwts,
+			RefreshKey: refreshKey, FlowKey: a.secret.For("sign-in flows"),
 		},
 	}
 	return server.Handler()

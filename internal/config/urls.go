@@ -1,0 +1,34 @@
+package config
+
+import (
+	"cmp"
+	"net"
+	"strings"
+)
+
+// DefaultPublicURL derives public_url from addr if it is not set. Give the port if addr leaves it to the system.
+func (c *Config) DefaultPublicURL(port string) {
+	if c.PublicURL != "" {
+		return
+	}
+	host, configured, _ := net.SplitHostPort(c.Addr)
+	if host == "" || net.ParseIP(host).IsUnspecified() {
+		host = "localhost"
+	}
+	c.PublicURL = strings.TrimSuffix("http://"+net.JoinHostPort(host, cmp.Or(port, configured)), ":80")
+}
+
+// HTTPS reports whether browsers reach the server over TLS.
+func (c *Config) HTTPS() bool { return strings.HasPrefix(c.PublicURL, "https://") }
+
+// AuthURL is the public address of a path under /auth.
+func (c *Config) AuthURL(path string) string { return c.PublicURL + "/api/v3/admin/auth" + path }
+
+// CallbackURL is where a provider sends the browser back to.
+func (c *Config) CallbackURL(provider string) string { return c.AuthURL("/callback/" + provider) }
+
+// PageURL is the address of a page that both Spree's dashboard and the built-in pages have, such as "/login".
+func (c *Config) PageURL(path string) string { return cmp.Or(c.DashboardURL, c.PublicURL) + path }
+
+// HomeURL is where a finished sign-in leads.
+func (c *Config) HomeURL() string { return cmp.Or(c.DashboardURL, c.PublicURL+"/account") }

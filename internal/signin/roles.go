@@ -1,0 +1,95 @@
+package signin
+
+import (
+	"errors"
+	"fmt"
+	"log/slog"
+	"slices"
+	"strings"
+
+	"github.com/spree-auth-go/spree-auth/internal/config"
+	"github.com/spree-auth-go/spree-auth/internal/fault"
+	"github.com/spree-auth-go/spree-auth/models"
+)
+
+var errGroupsUnknown = fault.New(fault.AuthenticationFailed, "The provider did not send your groups, so your roles cannot be worked out").
+	Because(errors.New("the provider left the groups out, as Entra does past 200 (150 in SAML); send app roles, or only the groups assigned to the application"))
+
+// mappedRoles are the roles that an identity's groups give it in the provider's store.
+type mappedRoles struct {
+	storeID int64
+	roles   map[int64]*models.Role
+}
+
+// MappingStore returns the store whose roles a provider's role_mapping names.
+func MappingStore(tx *models.Tx, policy *config.Provider) (*models.Store, error) {
+	if policy.Store == "" {
+		return tx.DefaultStore()
+	}
+	store, err := tx.StoreByCode(policy.Store)
+	if err == nil && store == nil {
+		err = fmt.Errorf("the provider's store %q does not exist", policy.Store)
+	}
+	return store, err
+}
+
+// mapRoles also locks the store, which must come before any user is locked.
+func (l *linking) mapRoles(log *slog.Logger) (*mappedRoles, error) {
+	if len(l.policy.RoleMapping) == 0 {
+		return nil, nil
+	}
+	if l.identity.GroupsUnknown {
+		return nil, errGroupsUnknown
+	}
+	store, err := MappingStore(l.tx, l.policy)
+	if err != nil {
+		return nil, err
+	}
+	if err := l.tx.LockStore(store.ID); err != nil {
+		return nil, err
+	}
+	mapped := &mappedRoles{storeID: store.ID, roles: map[int64]*models.Role{}}
+	for group, name := range l.policy.RoleMapping {
+		anyCase := config.GUID.MatchString(group)
+		if !slices.ContainsFunc(l.identity.Groups, func(held string) bool { return held == group || anyCase && strings.EqualFold(held, group) }) {
+			continue
+		}
+		switch role, err := l.tx.RoleByName(store.ID, name); {
+		case err != nil:
+			return nil, err
+		case role == nil:
+			log.WarnContext(l.ctx, "role_mapping names a role that the store does not have", "provider", l.provider, "role", name)
+		default:
+			mapped.roles[role.ID] = role
+		}
+	}
+	return mapped, nil
+}
+
+// syncRoles makes the roles that this provider gave follow the groups. Roles from anywhere else are left alone.
+func (l *linking) syncRoles(user *models.User) error {
+	if l.mapped == nil {
+		return nil
+	}
+	account, err := l.tx.Account(user)
+	if err != nil {
+		return err
+	}
+	for _, grant := range account.In(l.mapped.storeID) {
+		if grant.Provider == l.provider && l.mapped.roles[grant.RoleID] == nil {
+			err := errors.Join(l.tx.Unassign(user.ID, grant.RoleID), l.record(grant.StoreID, "staff.role_revoked", user, grant.RoleName))
+			if err != nil {
+				return err
+			}
+		}
+	}
+	for id, role := range l.mapped.roles {
+		if !account.Has(id) {
+			assignment := models.Assignment{UserID: user.ID, RoleID: id, Provider: l.provider}
+			if err := errors.Join(l.tx.Assign(assignment), l.record(role.StoreID, "staff.role_granted", user, role.Name)); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}

@@ -1,0 +1,157 @@
+package oidc
+
+import (
+	"bytes"
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"maps"
+	"net/http"
+	"slices"
+	"strings"
+
+	"golang.org/x/oauth2"
+
+	"github.com/spree-auth-go/spree-auth/internal/secret"
+	"github.com/spree-auth-go/spree-auth/internal/weburl"
+	"github.com/spree-auth-go/spree-auth/strategies"
+	"github.com/spree-auth-go/spree-auth/strategies/internal/idtoken"
+	"github.com/spree-auth-go/spree-auth/strategies/internal/remote"
+)
+
+func (s *strategy) oauth(provider *discovery) *oauth2.Config {
+	client := &oauth2.Config{
+		ClientID: s.settings.ClientID, ClientSecret: s.settings.ClientSecret, RedirectURL: s.callbackURL,
+		Endpoint: oauth2.Endpoint{AuthURL: provider.AuthorizationURL, TokenURL: provider.TokenURL},
+		Scopes:   []string{"openid", "email", "profile"},
+	}
+	if client.ClientSecret == "" {
+		client.Endpoint.AuthStyle = oauth2.AuthStyleInParams
+	}
+	scopes := s.settings.Scopes
+	if len(scopes) == 0 && len(s.settings.RoleMapping) > 0 && slices.Contains(provider.Scopes, "groups") {
+		scopes = []string{"groups"}
+	}
+	for _, scope := range scopes {
+		if !slices.Contains(client.Scopes, scope) {
+			client.Scopes = append(client.Scopes, scope)
+		}
+	}
+	return client
+}
+
+func (s *strategy) Begin(ctx context.Context, flow strategies.Flow) (strategies.Redirect, error) {
+	provider, err := s.discovery.Get(ctx)
+	if err != nil {
+		return strategies.Redirect{}, err
+	}
+	if address, ok := weburl.Parse(provider.AuthorizationURL); !ok || !weburl.Private(address) {
+		return strategies.Redirect{}, errors.New("the provider's authorization_endpoint is not an https address")
+	}
+	nonce, verifier := secret.Token(), oauth2.GenerateVerifier()
+	address := s.oauth(provider).AuthCodeURL(flow.State, oauth2.S256ChallengeOption(verifier), oauth2.SetAuthURLParam("nonce", nonce))
+	return strategies.Redirect{URL: address, Memo: nonce + " " + verifier}, nil
+}
+
+func (s *strategy) Complete(ctx context.Context, callback strategies.Callback) (identity strategies.Identity, err error) {
+	nonce, verifier, _ := strings.Cut(callback.Memo, " ")
+	provider, err := s.discovery.Get(ctx)
+	if err != nil {
+		return identity, err
+	}
+	if err := checkCallback(callback, provider); err != nil {
+		return identity, err
+	}
+	tokens, err := s.exchange(ctx, provider, callback.Params.Get("code"), verifier)
+	if err != nil {
+		return identity, err
+	}
+	signed, _ := tokens.Extra("id_token").(string)
+	claims, err := s.verify(ctx, signed, nonce)
+	if err != nil {
+		return identity, err
+	}
+	if s.isThin(claims) && provider.UserinfoURL != "" {
+		if claims, err = s.addUserinfo(ctx, claims, provider.UserinfoURL, tokens.AccessToken); err != nil {
+			return identity, err
+		}
+	}
+	return s.identity(claims)
+}
+
+func checkCallback(callback strategies.Callback, provider *discovery) error {
+	params := callback.Params
+	switch problem, issuer := params.Get("error"), params.Get("iss"); {
+	case problem == "server_error" || problem == "temporarily_unavailable":
+		return errors.New("the provider answered " + problem)
+	case problem != "":
+		return strategies.Refuse(fmt.Sprintf("the provider answered %.64q: %.300q", problem, params.Get("error_description")))
+	case params.Get("code") == "":
+		return strategies.Refuse("the callback has no code")
+	case issuer != "" && issuer != provider.Issuer && !strings.Contains(provider.Issuer, idtoken.TenantPlaceholder):
+		return strategies.Refuse(fmt.Sprintf("the callback is from the issuer %.200q", issuer))
+	}
+	return nil
+}
+
+var errClient = errors.New("the provider does not accept client_id and client_secret")
+
+// exchange reports the provider's error code alone: the rest of its answer may repeat the code or our secret.
+func (s *strategy) exchange(ctx context.Context, provider *discovery, code, verifier string) (*oauth2.Token, error) {
+	ctx, cancel := context.WithTimeout(context.WithValue(ctx, oauth2.HTTPClient, s.client), remote.Timeout)
+	defer cancel()
+	tokens, err := s.oauth(provider).Exchange(ctx, code, oauth2.VerifierOption(verifier))
+	answer, answered := errors.AsType[*oauth2.RetrieveError](err)
+	switch {
+	case !answered:
+		return tokens, err
+	case answer.ErrorCode == "invalid_client" || answer.Response.StatusCode == http.StatusUnauthorized:
+		return nil, errClient
+	case answer.ErrorCode != "" && answer.Response.StatusCode < http.StatusTooManyRequests:
+		return nil, strategies.Refuse(fmt.Sprintf("the provider refused the code: %.64q", answer.ErrorCode))
+	}
+	return nil, fmt.Errorf("the provider's token endpoint answered %d", answer.Response.StatusCode)
+}
+
+// checkClient offers a made-up code: a provider that gets as far as refusing the code has accepted the client.
+func (s *strategy) checkClient(ctx context.Context) error {
+	provider, err := s.discovery.Get(ctx)
+	if err != nil || s.settings.ClientSecret == "" {
+		return err
+	}
+	if _, err := s.exchange(ctx, provider, secret.Token(), oauth2.GenerateVerifier()); !errors.Is(err, strategies.ErrRefused) {
+		return err
+	}
+	return nil
+}
+
+// isThin reports whether the token lacks something that userinfo may have. Entra's has no more than its tokens do.
+func (s *strategy) isThin(claims idtoken.Claims) bool {
+	lacks := func(name string) bool { return claims.Value(name) == nil }
+	return lacks(s.names.Email) ||
+		!s.isEntra(claims) && (lacks(s.names.EmailVerified) || len(s.settings.RoleMapping) > 0 && lacks(s.names.Groups))
+}
+
+func (s *strategy) addUserinfo(ctx context.Context, claims idtoken.Claims, address, accessToken string) (idtoken.Claims, error) {
+	document, err := remote.Get(ctx, s.client, address, accessToken)
+	if err != nil {
+		return nil, err
+	}
+	var merged idtoken.Claims
+	decoder := json.NewDecoder(bytes.NewReader(document.Body))
+	decoder.UseNumber()
+	if decoder.Decode(&merged) != nil {
+		return nil, errors.New("the provider's userinfo is not JSON")
+	}
+	if subject := merged.Text("sub"); subject == "" || subject != claims.Text("sub") {
+		return nil, strategies.Refuse("userinfo describes another subject than the ID token")
+	}
+	// Userinfo must not vouch for the token's address when it speaks of another.
+	if email := claims.Text(s.names.Email); email != "" && email != merged.Text(s.names.Email) {
+		delete(merged, s.names.EmailVerified)
+	}
+	maps.DeleteFunc(claims, func(name string, _ any) bool { return claims[name] == nil })
+	maps.Copy(merged, claims)
+	return merged, nil
+}
