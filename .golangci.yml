@@ -79,6 +79,8 @@ linters:
           files: ["**/models/**", "!$test"]
           allow:
             - github.com/spree-auth-go/spree-auth/internal/clock
+            - github.com/spree-auth-go/spree-auth/internal/ids
+            - github.com/spree-auth-go/spree-auth/internal/listing
             - github.com/spree-auth-go/spree-auth/internal/text
           deny:
             - {pkg: github.com/spree-auth-go/spree-auth, desc: models imports leaf helpers only}

@@ -13,12 +13,15 @@ import (
 	"github.com/spree-auth-go/spree-auth/models"
 )
 
-var storeView = view[models.Store, gen.StoreSummary]{
-	header: []string{"ID", "CODE", "NAME", "DEFAULT"},
-	object: render.StoreSummary,
-	row: func(store *models.Store) []string {
-		return []string{ids.Store.Format(store.ID), store.Code, store.Name, strconv.FormatBool(store.IsDefault)}
-	},
+func storeView(a *app.App) view[models.Store, gen.Store] {
+	a.Config.DefaultPublicURL("")
+	return view[models.Store, gen.Store]{
+		header: []string{"ID", "CODE", "NAME", "DEFAULT"},
+		object: func(store *models.Store) gen.Store { return render.Store(store, a.Config.PublicURL) },
+		row: func(store *models.Store) []string {
+			return []string{ids.Store.Format(store.ID), store.Code, store.Name, strconv.FormatBool(store.IsDefault)}
+		},
+	}
 }
 
 func (p *program) storesCommand() *cobra.Command {
@@ -28,7 +31,7 @@ func (p *program) storesCommand() *cobra.Command {
 		if err != nil {
 			return err
 		}
-		return storeView.one(p, store)
+		return storeView(a).one(p, store)
 	})
 	requiredFlag(create, &name, "name", "the `NAME` that people see")
 	requiredFlag(create, &code, "code", "the `CODE` that --store takes")
@@ -38,7 +41,7 @@ func (p *program) storesCommand() *cobra.Command {
 		if err != nil {
 			return err
 		}
-		return storeView.list(p, stores)
+		return storeView(a).list(p, stores)
 	})
 	return group("stores", "Manage stores", create, list)
 }

@@ -43,6 +43,42 @@ func (e EmailPasswordLoginProvider) Valid() bool {
 	}
 }
 
+// Defines values for InvitationStatus.
+const (
+	InvitationStatusAccepted InvitationStatus = "accepted"
+	InvitationStatusPending  InvitationStatus = "pending"
+)
+
+// Valid indicates whether the value is a known member of the InvitationStatus enum.
+func (e InvitationStatus) Valid() bool {
+	switch e {
+	case InvitationStatusAccepted:
+		return true
+	case InvitationStatusPending:
+		return true
+	default:
+		return false
+	}
+}
+
+// Defines values for PermissionKind.
+const (
+	PermissionKindRead  PermissionKind = "read"
+	PermissionKindWrite PermissionKind = "write"
+)
+
+// Valid indicates whether the value is a known member of the PermissionKind enum.
+func (e PermissionKind) Valid() bool {
+	switch e {
+	case PermissionKindRead:
+		return true
+	case PermissionKindWrite:
+		return true
+	default:
+		return false
+	}
+}
+
 // Defines values for ProviderKind.
 const (
 	ProviderKindPassword ProviderKind = "password"
@@ -97,6 +133,14 @@ type AdminUser struct {
 	UpdatedAt Timestamp `json:"updated_at"`
 }
 
+// AdminUserList One page of staff.
+type AdminUserList struct {
+	Data []AdminUser `json:"data"`
+
+	// Meta Where a page lies in its list.
+	Meta PageMeta `json:"meta"`
+}
+
 // AdminUserRoleAssignment A role that a user holds.
 type AdminUserRoleAssignment struct {
 	// ID Example: role_UkLWZg9DAJ
@@ -104,6 +148,51 @@ type AdminUserRoleAssignment struct {
 
 	// Name Example: admin
 	Name string `json:"name"`
+}
+
+// AdminUserUpdate Changes to a member of staff. What is left out stays.
+type AdminUserUpdate struct {
+	FirstName *string `json:"first_name"`
+	LastName  *string `json:"last_name"`
+
+	// RoleIDs All the roles that they are to have in this store. Unknown ones are dropped, unless none is known.
+	RoleIDs *[]RoleReference `json:"role_ids,omitempty"`
+}
+
+// AllowedOrigin A browser origin that may call the routes outside `/auth`.
+type AllowedOrigin struct {
+	// CreatedAt ISO 8601 in UTC, with milliseconds.
+	//
+	// Example: 2026-01-15T12:00:00.000Z
+	CreatedAt Timestamp `json:"created_at"`
+	ID        string    `json:"id"`
+
+	// Origin Example: https://shop.example
+	Origin string `json:"origin"`
+
+	// UpdatedAt ISO 8601 in UTC, with milliseconds.
+	//
+	// Example: 2026-01-15T12:00:00.000Z
+	UpdatedAt Timestamp `json:"updated_at"`
+}
+
+// AllowedOriginCreate An origin to allow.
+type AllowedOriginCreate struct {
+	// Origin A scheme and host, and perhaps a port.
+	Origin string `json:"origin"`
+}
+
+// AllowedOriginList One page of allowed origins.
+type AllowedOriginList struct {
+	Data []AllowedOrigin `json:"data"`
+
+	// Meta Where a page lies in its list.
+	Meta PageMeta `json:"meta"`
+}
+
+// AllowedOriginUpdate A change of origin.
+type AllowedOriginUpdate struct {
+	Origin *string `json:"origin,omitempty"`
 }
 
 // APIKey A key that a program uses in one store.
@@ -143,8 +232,34 @@ type APIKey struct {
 	UpdatedAt Timestamp `json:"updated_at"`
 }
 
+// APIKeyCreate A new key.
+type APIKeyCreate struct {
+	// ChannelID Must be null, since this server keeps no channels.
+	ChannelID *string `json:"channel_id"`
+
+	// KeyType Only a secret key opens this API. A publishable one is for a storefront.
+	KeyType APIKeyType `json:"key_type"`
+	Name    string     `json:"name"`
+
+	// Scopes At least one for a secret key. A publishable key has none.
+	Scopes *[]string `json:"scopes,omitempty"`
+}
+
+// APIKeyList One page of API keys.
+type APIKeyList struct {
+	Data []APIKey `json:"data"`
+
+	// Meta Where a page lies in its list.
+	Meta PageMeta `json:"meta"`
+}
+
 // APIKeyType Only a secret key opens this API. A publishable one is for a storefront.
 type APIKeyType string
+
+// APIKeyUpdate Only the name of a key can change.
+type APIKeyUpdate struct {
+	Name *string `json:"name,omitempty"`
+}
 
 // AuthResponse A session's current JWT.
 type AuthResponse struct {
@@ -153,6 +268,11 @@ type AuthResponse struct {
 
 	// User A member of staff.
 	User AdminUser `json:"user"`
+}
+
+// CountMeta The size of a list that is not paged.
+type CountMeta struct {
+	Count int `json:"count"`
 }
 
 // EmailPasswordLogin A login with the password kept here.
@@ -198,6 +318,84 @@ type Health struct {
 	Status string `json:"status"`
 }
 
+// Invitation An offer of a role to an email address.
+type Invitation struct {
+	// AcceptanceURL A link to pass on by hand. Unlike the mailed one, it does not prove the address. Null unless the caller could grant the role.
+	AcceptanceURL *string `json:"acceptance_url"`
+
+	// CreatedAt ISO 8601 in UTC, with milliseconds.
+	//
+	// Example: 2026-01-15T12:00:00.000Z
+	CreatedAt Timestamp `json:"created_at"`
+	Email     string    `json:"email"`
+
+	// ExpiresAt ISO 8601 in UTC, with milliseconds.
+	//
+	// Example: 2026-01-15T12:00:00.000Z
+	ExpiresAt Timestamp `json:"expires_at"`
+	ID        string    `json:"id"`
+
+	// InviteeExists Whether the address has an account.
+	InviteeExists bool   `json:"invitee_exists"`
+	InviterEmail  string `json:"inviter_email"`
+	RoleID        string `json:"role_id"`
+	RoleName      string `json:"role_name"`
+
+	// Status An expired invitation stays pending.
+	Status InvitationStatus `json:"status"`
+
+	// Store The store that an invitation is to.
+	Store InvitingStore `json:"store"`
+
+	// UpdatedAt ISO 8601 in UTC, with milliseconds.
+	//
+	// Example: 2026-01-15T12:00:00.000Z
+	UpdatedAt Timestamp `json:"updated_at"`
+}
+
+// InvitationStatus An expired invitation stays pending.
+type InvitationStatus string
+
+// InvitationAcceptance The names are used only for a new account.
+type InvitationAcceptance struct {
+	FirstName *string `json:"first_name"`
+	LastName  *string `json:"last_name"`
+
+	// Password For a new account, 8 to 1024 characters.
+	Password *string `json:"password,omitempty"`
+
+	// PasswordConfirmation If sent, it must be the same.
+	PasswordConfirmation *string `json:"password_confirmation,omitempty"`
+
+	// Token In place of the query parameter.
+	Token *string `json:"token,omitempty"`
+}
+
+// InvitationCreate Whom to invite, and as what.
+type InvitationCreate struct {
+	// Email At most 254 characters.
+	Email string `json:"email"`
+
+	// RoleID A role's id. As in Spree, its integer key is taken too, also as a number.
+	//
+	// Example: role_UkLWZg9DAJ
+	RoleID RoleReference `json:"role_id"`
+}
+
+// InvitationList One page of invitations.
+type InvitationList struct {
+	Data []Invitation `json:"data"`
+
+	// Meta Where a page lies in its list.
+	Meta PageMeta `json:"meta"`
+}
+
+// InvitingStore The store that an invitation is to.
+type InvitingStore struct {
+	ID   string `json:"id"`
+	Name string `json:"name"`
+}
+
 // LoginRequest Credentials for one provider.
 type LoginRequest struct {
 	union json.RawMessage
@@ -211,6 +409,78 @@ type Me struct {
 
 	// User A member of staff.
 	User AdminUser `json:"user"`
+}
+
+// MeUpdate What a user may change about themselves. Null or blank clears a field.
+type MeUpdate struct {
+	FirstName      *string `json:"first_name"`
+	LastName       *string `json:"last_name"`
+	SelectedLocale *string `json:"selected_locale"`
+}
+
+// Message A sentence to show.
+type Message struct {
+	Message string `json:"message"`
+}
+
+// PageMeta Where a page lies in its list.
+type PageMeta struct {
+	// Count Records on all pages.
+	Count int `json:"count"`
+
+	// From The position of the first record, or 0 on an empty page.
+	From int `json:"from"`
+
+	// In Records on this page.
+	In       int  `json:"in"`
+	Limit    int  `json:"limit"`
+	Next     *int `json:"next"`
+	Page     int  `json:"page"`
+	Pages    int  `json:"pages"`
+	Previous *int `json:"previous"`
+	To       int  `json:"to"`
+}
+
+// PasswordReset The new password.
+type PasswordReset struct {
+	// Password 8 to 1024 characters.
+	Password string `json:"password"`
+
+	// PasswordConfirmation If sent, it must be the same.
+	PasswordConfirmation *string `json:"password_confirmation,omitempty"`
+}
+
+// PasswordResetRequest Whose password to reset.
+type PasswordResetRequest struct {
+	// Email At most 254 characters.
+	Email string `json:"email"`
+
+	// RedirectURL The page that the link opens. It is ignored unless its origin is in the server's settings.
+	RedirectURL *string `json:"redirect_url,omitempty"`
+}
+
+// Permission One thing that a role or key can allow.
+type Permission struct {
+	Description string `json:"description"`
+	Group       string `json:"group"`
+	GroupLabel  string `json:"group_label"`
+
+	// Key Example: write_orders
+	Key      string         `json:"key"`
+	Kind     PermissionKind `json:"kind"`
+	Label    string         `json:"label"`
+	Resource string         `json:"resource"`
+}
+
+// PermissionKind defines model for Permission.Kind.
+type PermissionKind string
+
+// PermissionList The catalog, which has one page.
+type PermissionList struct {
+	Data []Permission `json:"data"`
+
+	// Meta The size of a list that is not paged.
+	Meta CountMeta `json:"meta"`
 }
 
 // PermissionRule A permission in the form that Spree's dashboard matches against.
@@ -258,6 +528,62 @@ type ProviderLogin struct {
 	AdditionalProperties map[string]json.RawMessage `json:"-"`
 }
 
+// Role A named set of permissions in one store.
+type Role struct {
+	// CreatedAt ISO 8601 in UTC, with milliseconds.
+	//
+	// Example: 2026-01-15T12:00:00.000Z
+	CreatedAt   Timestamp `json:"created_at"`
+	Description *string   `json:"description"`
+	ID          string    `json:"id"`
+
+	// Mutable False for a role that cannot be changed or deleted.
+	Mutable bool   `json:"mutable"`
+	Name    string `json:"name"`
+
+	// Permissions As they were given. The admin role shows the whole catalog.
+	Permissions []string `json:"permissions"`
+
+	// UpdatedAt ISO 8601 in UTC, with milliseconds.
+	//
+	// Example: 2026-01-15T12:00:00.000Z
+	UpdatedAt  Timestamp `json:"updated_at"`
+	UsersCount int       `json:"users_count"`
+}
+
+// RoleCreate A new role.
+type RoleCreate struct {
+	Description *string `json:"description"`
+
+	// Name Unique in the store, in any case.
+	Name string `json:"name"`
+
+	// Permissions Keys from the catalog. A write key implies its read key.
+	Permissions *[]string `json:"permissions,omitempty"`
+}
+
+// RoleList One page of roles.
+type RoleList struct {
+	Data []Role `json:"data"`
+
+	// Meta Where a page lies in its list.
+	Meta PageMeta `json:"meta"`
+}
+
+// RoleReference A role's id. As in Spree, its integer key is taken too, also as a number.
+//
+// Example: role_UkLWZg9DAJ
+type RoleReference = string
+
+// RoleUpdate Changes to a role. What is left out stays.
+type RoleUpdate struct {
+	Description *string `json:"description"`
+	Name        *string `json:"name,omitempty"`
+
+	// Permissions Keys from the catalog. A write key implies its read key.
+	Permissions *[]string `json:"permissions,omitempty"`
+}
+
 // SAMLPost The form of SAML's HTTP-POST binding.
 type SAMLPost struct {
 	// RelayState Names the sign-in that this browser began.
@@ -269,6 +595,34 @@ type SAMLPost struct {
 
 // SpecDocument An OpenAPI 3.0 document.
 type SpecDocument map[string]any
+
+// Store A store's identity, currencies and languages.
+type Store struct {
+	APIURL           string   `json:"api_url"`
+	AvailableLocales []string `json:"available_locales"`
+	Code             string   `json:"code"`
+
+	// CreatedAt ISO 8601 in UTC, with milliseconds.
+	//
+	// Example: 2026-01-15T12:00:00.000Z
+	CreatedAt            Timestamp `json:"created_at"`
+	DefaultCurrency      string    `json:"default_currency"`
+	DefaultLocale        string    `json:"default_locale"`
+	ID                   string    `json:"id"`
+	Name                 string    `json:"name"`
+	PreferredAdminLocale *string   `json:"preferred_admin_locale"`
+	PreferredTimezone    string    `json:"preferred_timezone"`
+	SupportedCurrencies  []string  `json:"supported_currencies"`
+	SupportedLocales     []string  `json:"supported_locales"`
+
+	// UpdatedAt ISO 8601 in UTC, with milliseconds.
+	//
+	// Example: 2026-01-15T12:00:00.000Z
+	UpdatedAt Timestamp `json:"updated_at"`
+
+	// URL The storefront, or else this server's address.
+	URL string `json:"url"`
+}
 
 // StoreSummary A store, as other records name it.
 type StoreSummary struct {
@@ -284,8 +638,35 @@ type StoreSummary struct {
 // Example: 2026-01-15T12:00:00.000Z
 type Timestamp = string
 
+// Fields defines model for Fields.
+type Fields = string
+
+// Filter defines model for Filter.
+type Filter map[string]any
+
+// ID defines model for ID.
+type ID = string
+
+// IdempotencyKey defines model for IdempotencyKey.
+type IdempotencyKey = string
+
+// InvitationToken defines model for InvitationToken.
+type InvitationToken = string
+
+// Limit defines model for Limit.
+type Limit = int
+
+// Page defines model for Page.
+type Page = int
+
 // ProviderKey defines model for ProviderKey.
 type ProviderKey = string
+
+// ResetToken defines model for ResetToken.
+type ResetToken = string
+
+// Sort defines model for Sort.
+type Sort = string
 
 // StoreID defines model for StoreID.
 type StoreID = string
@@ -333,6 +714,72 @@ type Unauthorized = ErrorResponse
 // Example: {"error":{"code":"validation_error","details":{"email":["must be a string"]},"message":"Email must be a string"}}
 type Unavailable = ErrorResponse
 
+// ListAdminUsersParams defines parameters for ListAdminUsers.
+type ListAdminUsersParams struct {
+	Page *Page `form:"page,omitempty" json:"page,omitempty"`
+
+	// Limit Records on a page. More than 100 means 100.
+	Limit *Limit `form:"limit,omitempty" json:"limit,omitempty"`
+
+	// Sort Attributes with commas between, each with `-` before it to descend. Ties are in the order of `id`.
+	Sort *Sort `form:"sort,omitempty" json:"sort,omitempty"`
+
+	// Fields Fields with commas between. Each record then has only those and `id`, whatever its schema requires.
+	Fields *Fields `form:"fields,omitempty" json:"fields,omitempty"`
+}
+
+// GetAdminUserParams defines parameters for GetAdminUser.
+type GetAdminUserParams struct {
+	// Fields Fields with commas between. Each record then has only those and `id`, whatever its schema requires.
+	Fields *Fields `form:"fields,omitempty" json:"fields,omitempty"`
+}
+
+// ListAllowedOriginsParams defines parameters for ListAllowedOrigins.
+type ListAllowedOriginsParams struct {
+	Page *Page `form:"page,omitempty" json:"page,omitempty"`
+
+	// Limit Records on a page. More than 100 means 100.
+	Limit *Limit `form:"limit,omitempty" json:"limit,omitempty"`
+
+	// Sort Attributes with commas between, each with `-` before it to descend. Ties are in the order of `id`.
+	Sort *Sort `form:"sort,omitempty" json:"sort,omitempty"`
+
+	// Fields Fields with commas between. Each record then has only those and `id`, whatever its schema requires.
+	Fields *Fields `form:"fields,omitempty" json:"fields,omitempty"`
+}
+
+// GetAllowedOriginParams defines parameters for GetAllowedOrigin.
+type GetAllowedOriginParams struct {
+	// Fields Fields with commas between. Each record then has only those and `id`, whatever its schema requires.
+	Fields *Fields `form:"fields,omitempty" json:"fields,omitempty"`
+}
+
+// ListAPIKeysParams defines parameters for ListAPIKeys.
+type ListAPIKeysParams struct {
+	Page *Page `form:"page,omitempty" json:"page,omitempty"`
+
+	// Limit Records on a page. More than 100 means 100.
+	Limit *Limit `form:"limit,omitempty" json:"limit,omitempty"`
+
+	// Sort Attributes with commas between, each with `-` before it to descend. Ties are in the order of `id`.
+	Sort *Sort `form:"sort,omitempty" json:"sort,omitempty"`
+
+	// Fields Fields with commas between. Each record then has only those and `id`, whatever its schema requires.
+	Fields *Fields `form:"fields,omitempty" json:"fields,omitempty"`
+}
+
+// GetCurrentAPIKeyParams defines parameters for GetCurrentAPIKey.
+type GetCurrentAPIKeyParams struct {
+	// Fields Fields with commas between. Each record then has only those and `id`, whatever its schema requires.
+	Fields *Fields `form:"fields,omitempty" json:"fields,omitempty"`
+}
+
+// GetAPIKeyParams defines parameters for GetAPIKey.
+type GetAPIKeyParams struct {
+	// Fields Fields with commas between. Each record then has only those and `id`, whatever its schema requires.
+	Fields *Fields `form:"fields,omitempty" json:"fields,omitempty"`
+}
+
 // FinishSignInParams defines parameters for FinishSignIn.
 type FinishSignInParams struct {
 	// State Names the sign-in that this browser began.
@@ -342,11 +789,99 @@ type FinishSignInParams struct {
 	Code *string `form:"code,omitempty" json:"code,omitempty"`
 }
 
+// AcceptInvitationParams defines parameters for AcceptInvitation.
+type AcceptInvitationParams struct {
+	// Token The `token` of the invitation's link.
+	Token *InvitationToken `form:"token,omitempty" json:"token,omitempty"`
+}
+
+// LookUpInvitationParams defines parameters for LookUpInvitation.
+type LookUpInvitationParams struct {
+	// Token The `token` of the invitation's link.
+	Token *InvitationToken `form:"token,omitempty" json:"token,omitempty"`
+}
+
+// ListInvitationsParams defines parameters for ListInvitations.
+type ListInvitationsParams struct {
+	Page *Page `form:"page,omitempty" json:"page,omitempty"`
+
+	// Limit Records on a page. More than 100 means 100.
+	Limit *Limit `form:"limit,omitempty" json:"limit,omitempty"`
+
+	// Sort Attributes with commas between, each with `-` before it to descend. Ties are in the order of `id`.
+	Sort *Sort `form:"sort,omitempty" json:"sort,omitempty"`
+
+	// Fields Fields with commas between. Each record then has only those and `id`, whatever its schema requires.
+	Fields *Fields `form:"fields,omitempty" json:"fields,omitempty"`
+}
+
+// GetInvitationParams defines parameters for GetInvitation.
+type GetInvitationParams struct {
+	// Fields Fields with commas between. Each record then has only those and `id`, whatever its schema requires.
+	Fields *Fields `form:"fields,omitempty" json:"fields,omitempty"`
+}
+
+// ListRolesParams defines parameters for ListRoles.
+type ListRolesParams struct {
+	Page *Page `form:"page,omitempty" json:"page,omitempty"`
+
+	// Limit Records on a page. More than 100 means 100.
+	Limit *Limit `form:"limit,omitempty" json:"limit,omitempty"`
+
+	// Sort Attributes with commas between, each with `-` before it to descend. Ties are in the order of `id`.
+	Sort *Sort `form:"sort,omitempty" json:"sort,omitempty"`
+
+	// Fields Fields with commas between. Each record then has only those and `id`, whatever its schema requires.
+	Fields *Fields `form:"fields,omitempty" json:"fields,omitempty"`
+}
+
+// GetRoleParams defines parameters for GetRole.
+type GetRoleParams struct {
+	// Fields Fields with commas between. Each record then has only those and `id`, whatever its schema requires.
+	Fields *Fields `form:"fields,omitempty" json:"fields,omitempty"`
+}
+
+// UpdateAdminUserJSONRequestBody defines body for UpdateAdminUser for application/json ContentType.
+type UpdateAdminUserJSONRequestBody = AdminUserUpdate
+
+// CreateAllowedOriginJSONRequestBody defines body for CreateAllowedOrigin for application/json ContentType.
+type CreateAllowedOriginJSONRequestBody = AllowedOriginCreate
+
+// UpdateAllowedOriginJSONRequestBody defines body for UpdateAllowedOrigin for application/json ContentType.
+type UpdateAllowedOriginJSONRequestBody = AllowedOriginUpdate
+
+// CreateAPIKeyJSONRequestBody defines body for CreateAPIKey for application/json ContentType.
+type CreateAPIKeyJSONRequestBody = APIKeyCreate
+
+// UpdateAPIKeyJSONRequestBody defines body for UpdateAPIKey for application/json ContentType.
+type UpdateAPIKeyJSONRequestBody = APIKeyUpdate
+
 // FinishSAMLSignInFormdataRequestBody defines body for FinishSAMLSignIn for application/x-www-form-urlencoded ContentType.
 type FinishSAMLSignInFormdataRequestBody = SAMLPost
 
+// AcceptInvitationJSONRequestBody defines body for AcceptInvitation for application/json ContentType.
+type AcceptInvitationJSONRequestBody = InvitationAcceptance
+
 // LoginJSONRequestBody defines body for Login for application/json ContentType.
 type LoginJSONRequestBody = LoginRequest
+
+// RequestPasswordResetJSONRequestBody defines body for RequestPasswordReset for application/json ContentType.
+type RequestPasswordResetJSONRequestBody = PasswordResetRequest
+
+// ResetPasswordJSONRequestBody defines body for ResetPassword for application/json ContentType.
+type ResetPasswordJSONRequestBody = PasswordReset
+
+// CreateInvitationJSONRequestBody defines body for CreateInvitation for application/json ContentType.
+type CreateInvitationJSONRequestBody = InvitationCreate
+
+// UpdateMeJSONRequestBody defines body for UpdateMe for application/json ContentType.
+type UpdateMeJSONRequestBody = MeUpdate
+
+// CreateRoleJSONRequestBody defines body for CreateRole for application/json ContentType.
+type CreateRoleJSONRequestBody = RoleCreate
+
+// UpdateRoleJSONRequestBody defines body for UpdateRole for application/json ContentType.
+type UpdateRoleJSONRequestBody = RoleUpdate
 
 // Getter for additional properties for ProviderLogin. Returns the specified
 // element and whether it was found

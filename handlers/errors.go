@@ -27,6 +27,9 @@ var statuses = map[fault.Code]int{
 	fault.MethodNotAllowed:       http.StatusMethodNotAllowed,
 	fault.RequestTooLarge:        http.StatusRequestEntityTooLarge,
 	fault.ValidationError:        http.StatusUnprocessableEntity,
+	fault.ParameterMissing:       http.StatusUnprocessableEntity,
+	fault.ResetTokenInvalid:      http.StatusUnprocessableEntity,
+	fault.IdempotencyKeyReused:   http.StatusUnprocessableEntity,
 	fault.RateLimitExceeded:      http.StatusTooManyRequests,
 	fault.ServiceUnavailable:     http.StatusServiceUnavailable,
 }

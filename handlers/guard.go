@@ -35,7 +35,7 @@ func (s *Server) guard(next echo.HandlerFunc) echo.HandlerFunc {
 		if err != nil {
 			return err
 		}
-		if x.route.inAPI {
+		if x.body = raw; x.route.inAPI {
 			if x.caller, err = s.Gate.Admit(request.Context(), x.route.rule, credentialsOf(request, x.route.rule)); err != nil {
 				return err
 			}

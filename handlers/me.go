@@ -5,10 +5,22 @@ import (
 
 	"github.com/spree-auth-go/spree-auth/gen"
 	"github.com/spree-auth-go/spree-auth/handlers/render"
+	"github.com/spree-auth-go/spree-auth/internal/staff"
 )
 
 // GetMe implements the operation getMe.
 func (s *Server) GetMe(ctx context.Context, _ gen.GetMeRequestObject) (gen.GetMeResponseObject, error) {
 	caller := callerOf(ctx)
 	return gen.GetMe200JSONResponse(render.Me(caller.Account, caller.StoreID)), nil
+}
+
+// UpdateMe implements the operation updateMe.
+func (s *Server) UpdateMe(ctx context.Context, request gen.UpdateMeRequestObject) (gen.UpdateMeResponseObject, error) {
+	account, err := s.Staff.UpdateMe(ctx, callerOf(ctx), staff.Profile{
+		FirstName: request.Body.FirstName, LastName: request.Body.LastName, Locale: request.Body.SelectedLocale,
+	})
+	if err != nil {
+		return nil, err
+	}
+	return gen.UpdateMe200JSONResponse(render.Me(account, callerOf(ctx).StoreID)), nil
 }

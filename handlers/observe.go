@@ -26,6 +26,7 @@ type exchange struct {
 	visit   visit.Visit
 	// route is nil unless the request is for an operation of the spec.
 	route  *route
+	body   []byte
 	caller *access.Caller
 	// refusal is the error that was answered, for the log.
 	refusal *fault.Error

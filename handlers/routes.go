@@ -17,7 +17,8 @@ type route struct {
 	*openapi.Operation
 	rule access.Rule
 	// inAPI is false for the probes and documents at the root, which look at no credential.
-	inAPI bool
+	inAPI      bool
+	usesCookie bool
 	// samlLimit is the body limit of a SAML login, on the route that takes one.
 	samlLimit int64
 }
@@ -51,8 +52,9 @@ func (s *Server) newRoute(op *openapi.Operation) *route {
 	isLogin := op.OperationID == "login"
 	keyWaived := isLogin && !s.Config.Login.RequireAPIKey
 	r := &route{
-		Operation: op,
-		inAPI:     op.InAPI(),
+		Operation:  op,
+		inAPI:      op.InAPI(),
+		usesCookie: op.UsesCookie(),
 		rule: access.Rule{
 			Key:           op.Takes(openapi.APIKey),
 			JWT:           op.Takes(openapi.Bearer),

@@ -1,6 +1,7 @@
 package handlers
 
 import (
+	"encoding/json"
 	"errors"
 	"fmt"
 	"maps"
@@ -8,6 +9,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/getkin/kin-openapi/openapi3"
 	"github.com/labstack/echo/v4"
@@ -77,8 +79,32 @@ func normalise(body object, schema *openapi3.Schema) {
 	for name, property := range schema.Properties {
 		if property.Value.Default != nil && isBlank(body[name]) {
 			body[name] = property.Value.Default
+		} else if value, sent := body[name]; sent {
+			body[name] = asText(value, property.Value)
 		}
 	}
+}
+
+// asText makes an empty text of a null, so that a handler can tell "clear this" from a field that was left out, and a
+// text of a number where the schema has x-takes-integer.
+func asText(value any, schema *openapi3.Schema) any {
+	switch value := value.(type) {
+	case nil:
+		if schema.Type.Is("string") {
+			return ""
+		}
+	case json.Number:
+		if schema.Extensions["x-takes-integer"] == true {
+			return value.String()
+		}
+	case []any:
+		for i := 0; schema.Items != nil && i < len(value); i++ {
+			if value[i] != nil {
+				value[i] = asText(value[i], schema.Items.Value)
+			}
+		}
+	}
+	return value
 }
 
 func isBlank(value any) bool {
@@ -156,6 +182,9 @@ func checkParameters(c echo.Context, parameters []*openapi3.Parameter) error {
 func parameterProblem(schema *openapi3.Schema, value string) string {
 	if number, err := strconv.ParseInt(value, 10, 64); err == nil && schema.Type.Is("integer") {
 		return describe(schema.VisitJSON(number))
+	}
+	if limit := schema.MaxLength; limit != nil && uint64(utf8.RuneCountInString(value)) > *limit {
+		return fmt.Sprintf("must be %d characters or less.", *limit)
 	}
 	if schema.Type.Is("string") || schema.Type.Is("integer") {
 		return describe(schema.VisitJSON(value))

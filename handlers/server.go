@@ -11,6 +11,7 @@ import (
 	"github.com/spree-auth-go/spree-auth/gen"
 	"github.com/spree-auth-go/spree-auth/internal/access"
 	"github.com/spree-auth-go/spree-auth/internal/config"
+	"github.com/spree-auth-go/spree-auth/internal/idempotency"
 	"github.com/spree-auth-go/spree-auth/internal/signin"
 	"github.com/spree-auth-go/spree-auth/internal/staff"
 	"github.com/spree-auth-go/spree-auth/models"
@@ -21,13 +22,14 @@ const authPath = openapi.APIPath + "/auth"
 
 // Server holds what the handlers call.
 type Server struct {
-	Spec   *openapi.Spec
-	Config *config.Config
-	Log    *slog.Logger
-	DB     *models.DB
-	Gate   *access.Gate
-	SignIn *signin.Service
-	Staff  *staff.Service
+	Spec        *openapi.Spec
+	Config      *config.Config
+	Log         *slog.Logger
+	DB          *models.DB
+	Gate        *access.Gate
+	SignIn      *signin.Service
+	Staff       *staff.Service
+	Idempotency *idempotency.Keeper
 
 	documents documents
 }
@@ -45,6 +47,6 @@ func (s *Server) Handler() (http.Handler, error) {
 	if err != nil {
 		return nil, err
 	}
-	router.Use(s.observe(routes), s.guard)
+	router.Use(s.observe(routes), s.cors, s.guard, s.conventions)
 	return router, nil
 }

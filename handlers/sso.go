@@ -108,10 +108,3 @@ func browserOf(ctx context.Context) string {
 	}
 	return cookie.Value
 }
-
-func orZero[T any](optional *T) (value T) {
-	if optional != nil {
-		value = *optional
-	}
-	return value
-}

@@ -4,6 +4,10 @@ import (
 	"time"
 
 	"gorm.io/gorm"
+
+	"github.com/spree-auth-go/spree-auth/internal/ids"
+	"github.com/spree-auth-go/spree-auth/internal/listing"
+	"github.com/spree-auth-go/spree-auth/internal/text"
 )
 
 // The types of API key.
@@ -17,6 +21,7 @@ type APIKey struct {
 	ID               int64
 	StoreID          int64
 	Name             string
+	NameFold         string
 	KeyType          string
 	PublishableToken *string
 	TokenDigest      *string
@@ -48,13 +53,32 @@ func (tx *Tx) AllAPIKeys(storeID int64) ([]APIKey, error) {
 	return all[APIKey](tx.apiKeys(storeID).Order("id"))
 }
 
+// KeyAttributes are what keys can be filtered and sorted by.
+var KeyAttributes = attributes(ids.APIKey, listing.Attributes{
+	"name":         {Column: "name", Folded: "name_fold"},
+	"key_type":     {Column: "key_type", Folded: "key_type"},
+	"revoked_at":   {Column: "revoked_at", Time: true},
+	"last_used_at": {Column: "last_used_at", Time: true},
+})
+
+// APIKeys lists a store's keys.
+func (tx *Tx) APIKeys(storeID int64, query listing.Query) (listing.Page[APIKey], error) {
+	return list[APIKey](tx, tx.apiKeys(storeID), storeID, query)
+}
+
 func (tx *Tx) apiKeys(storeID int64) *gorm.DB {
 	return tx.orm.Model(&APIKey{}).Where("store_id = ?", storeID).
 		Select("*, (SELECT email FROM admin_users u WHERE u.id = created_by_id) AS created_by_email")
 }
 
 // SaveAPIKey creates or updates a key.
-func (tx *Tx) SaveAPIKey(key *APIKey) error { return tx.orm.Omit("last_used_at").Save(key).Error }
+func (tx *Tx) SaveAPIKey(key *APIKey) error {
+	key.NameFold = text.Lower(key.Name)
+	return tx.orm.Omit("last_used_at").Save(key).Error
+}
+
+// DeleteAPIKey deletes a key.
+func (tx *Tx) DeleteAPIKey(key *APIKey) error { return tx.orm.Delete(key).Error }
 
 // TouchAPIKey records that a key is in use.
 func (tx *Tx) TouchAPIKey(id int64) error {

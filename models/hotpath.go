@@ -13,7 +13,7 @@ import (
 type Presence struct {
 	Session Session
 	Account Account
-	// Key is the live key sent beside the session's token, with its ID, StoreID, Name and LastUsedAt alone.
+	// Key is the live key sent beside the session's token, with its ID, StoreID and LastUsedAt alone.
 	Key *APIKey
 }
 

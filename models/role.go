@@ -3,8 +3,11 @@ package models
 import (
 	"time"
 
+	"gorm.io/gorm"
 	"gorm.io/gorm/clause"
 
+	"github.com/spree-auth-go/spree-auth/internal/ids"
+	"github.com/spree-auth-go/spree-auth/internal/listing"
 	"github.com/spree-auth-go/spree-auth/internal/text"
 )
 
@@ -23,6 +26,7 @@ type Role struct {
 	Mutable     bool
 	CreatedAt   time.Time
 	UpdatedAt   time.Time
+	UsersCount  int `gorm:"->"`
 }
 
 // Assignment gives a role to a user.
@@ -37,6 +41,32 @@ type Assignment struct {
 func (tx *Tx) RoleByName(storeID int64, name string) (*Role, error) {
 	return first[Role](tx.orm.Where("store_id = ? AND name_key = ?", storeID, text.Fold(name)))
 }
+
+// RoleAttributes are what roles can be filtered and sorted by.
+var RoleAttributes = attributes(ids.Role, listing.Attributes{"name": {Column: "name", Folded: "name_key"}})
+
+func (tx *Tx) roles(storeID int64) *gorm.DB {
+	return tx.orm.Model(&Role{}).Where("store_id = ?", storeID).
+		Select("*, (SELECT count(*) FROM assignments a WHERE a.role_id = roles.id) AS users_count")
+}
+
+// Role finds a store's role.
+func (tx *Tx) Role(storeID, id int64) (*Role, error) {
+	return first[Role](tx.roles(storeID).Where("id = ?", id))
+}
+
+// RolesByID returns those of the roles that the store has.
+func (tx *Tx) RolesByID(storeID int64, roleIDs []int64) ([]Role, error) {
+	return all[Role](tx.orm.Where("store_id = ? AND id IN ?", storeID, roleIDs).Order("id"))
+}
+
+// Roles lists a store's roles.
+func (tx *Tx) Roles(storeID int64, query listing.Query) (listing.Page[Role], error) {
+	return list[Role](tx, tx.roles(storeID), storeID, query)
+}
+
+// DeleteRole deletes a role that nobody holds, and the invitations to it.
+func (tx *Tx) DeleteRole(role *Role) error { return tx.orm.Delete(role).Error }
 
 // SaveRole creates or updates a role, and returns ErrTaken if the store has another of that name.
 func (tx *Tx) SaveRole(role *Role) error {

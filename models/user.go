@@ -3,6 +3,10 @@ package models
 import (
 	"time"
 
+	"gorm.io/gorm"
+
+	"github.com/spree-auth-go/spree-auth/internal/ids"
+	"github.com/spree-auth-go/spree-auth/internal/listing"
 	"github.com/spree-auth-go/spree-auth/internal/text"
 )
 
@@ -20,6 +24,9 @@ type User struct {
 	PasswordVersion int64
 	FirstName       *string
 	LastName        *string
+	EmailFold       string
+	FirstNameFold   *string
+	LastNameFold    *string
 	SelectedLocale  *string
 	DisabledAt      *time.Time
 	CreatedAt       time.Time
@@ -28,6 +35,20 @@ type User struct {
 
 // TableName implements GORM's Tabler.
 func (User) TableName() string { return "admin_users" }
+
+// BeforeSave is GORM's hook, and keeps the derived columns in step.
+func (u *User) BeforeSave(*gorm.DB) error {
+	u.EmailKey, u.EmailFold = text.EmailKey(u.Email), text.Lower(u.Email)
+	u.FirstNameFold, u.LastNameFold = lower(u.FirstName), lower(u.LastName)
+	return nil
+}
+
+func lower(optional *string) *string {
+	if optional == nil {
+		return nil
+	}
+	return new(text.Lower(*optional))
+}
 
 // User finds an account by id.
 func (tx *Tx) User(id int64) (*User, error) { return first[User](tx.orm.Where("id = ?", id)) }
@@ -53,10 +74,7 @@ func (tx *Tx) UsersAfter(id int64) ([]User, error) {
 func (tx *Tx) HasUsers() (bool, error) { return exists(tx.orm.Model(&User{})) }
 
 // CreateUser returns ErrTaken if the address has an account.
-func (tx *Tx) CreateUser(user *User) error {
-	user.EmailKey = text.EmailKey(user.Email)
-	return tx.orm.Create(user).Error
-}
+func (tx *Tx) CreateUser(user *User) error { return tx.orm.Create(user).Error }
 
 // SaveUser stores an account that LockUser returned in this transaction.
 func (tx *Tx) SaveUser(user *User) error { return tx.orm.Save(user).Error }
@@ -90,4 +108,27 @@ func (tx *Tx) SetPassword(user *User, hash string, keep int64) error {
 	}
 	_, err := tx.EndSessions(user.ID, keep)
 	return err
+}
+
+// StaffAttributes are what the staff can be filtered and sorted by.
+var StaffAttributes = attributes(ids.User, listing.Attributes{
+	"email":            {Column: "email", Folded: "email_fold"},
+	"first_name":       {Column: "first_name", Folded: "first_name_fold"},
+	"last_name":        {Column: "last_name", Folded: "last_name_fold"},
+	"spree_roles_id":   {Column: "r.id", IDs: ids.Role, OfRoles: true},
+	"spree_roles_name": {Column: "r.name", Folded: "r.name_key", OfRoles: true},
+})
+
+// heldRoles are a user's roles in one store, as r.
+const heldRoles = "SELECT 1 FROM assignments a JOIN roles r ON r.id = a.role_id WHERE a.user_id = admin_users.id AND r.store_id = ?"
+
+// Staff lists the users who have a role in a store.
+func (tx *Tx) Staff(storeID int64, query listing.Query) (page listing.Page[Account], err error) {
+	users, err := list[User](tx, tx.orm.Model(&User{}).Where("EXISTS ("+heldRoles+")", storeID), storeID, query)
+	if err != nil {
+		return page, err
+	}
+	page.Position = users.Position
+	page.Records, err = tx.Accounts(users.Records)
+	return page, err
 }

@@ -16,6 +16,9 @@ info:
     Bodies are JSON objects of at most 100 KB, nested at most 32 deep. The address and headers may hold 32 KB.
     Unknown fields are ignored, and `null` in a field that is not nullable counts as leaving it out.
 
+    A browser may call `/auth/*` from the origins in the server's settings, and the other routes also from a store's
+    allowed origins. The routes that read or set the cookie refuse any other `Origin`.
+
     ## Answers
 
     Ids are opaque strings. Times are UTC with milliseconds. Every error is an `ErrorResponse`, including the
@@ -34,6 +37,18 @@ tags:
     description: The routes that a browser passes on its way to a provider and back.
   - name: Account
     description: The signed-in user.
+  - name: Recovery
+    description: Reset a forgotten password.
+  - name: Staff
+    description: Who has a role in the store. Nobody grants more than they hold, or changes someone who holds more.
+  - name: Roles
+    description: Named sets of permissions.
+  - name: Invitations
+    description: Bring someone into the store by email.
+  - name: API keys
+    description: Credentials for programs.
+  - name: Store
+    description: The current store, and the browser origins that may call it.
   - name: Service
     description: The server itself.
 paths:
@@ -83,14 +98,11 @@ paths:
                 error:
                   code: authentication_failed
                   message: Invalid email or password
-        '413':
-          $ref: '#/components/responses/TooLarge'
-        '422':
-          $ref: '#/components/responses/Invalid'
-        '429':
-          $ref: '#/components/responses/Throttled'
-        '503':
-          $ref: '#/components/responses/Unavailable'
+        '403': {$ref: '#/components/responses/Forbidden'}
+        '413': {$ref: '#/components/responses/TooLarge'}
+        '422': {$ref: '#/components/responses/Invalid'}
+        '429': {$ref: '#/components/responses/Throttled'}
+        '503': {$ref: '#/components/responses/Unavailable'}
   /api/v3/admin/auth/refresh:
     post:
       operationId: refresh
@@ -105,8 +117,7 @@ paths:
       responses:
         '200':
           $ref: '#/components/responses/SignedIn'
-        '400':
-          $ref: '#/components/responses/BadRequest'
+        '400': {$ref: '#/components/responses/BadRequest'}
         '401':
           description: |
             `invalid_refresh_token`: the cookie is missing, or is no longer good and has been cleared.
@@ -120,10 +131,9 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/ErrorResponse'
-        '413':
-          $ref: '#/components/responses/TooLarge'
-        '503':
-          $ref: '#/components/responses/Unavailable'
+        '403': {$ref: '#/components/responses/Forbidden'}
+        '413': {$ref: '#/components/responses/TooLarge'}
+        '503': {$ref: '#/components/responses/Unavailable'}
   /api/v3/admin/auth/logout:
     post:
       operationId: logout
@@ -143,14 +153,11 @@ paths:
               description: Clears the refresh cookie.
               schema:
                 type: string
-        '400':
-          $ref: '#/components/responses/BadRequest'
-        '401':
-          $ref: '#/components/responses/Unauthorized'
-        '413':
-          $ref: '#/components/responses/TooLarge'
-        '503':
-          $ref: '#/components/responses/Unavailable'
+        '400': {$ref: '#/components/responses/BadRequest'}
+        '401': {$ref: '#/components/responses/Unauthorized'}
+        '403': {$ref: '#/components/responses/Forbidden'}
+        '413': {$ref: '#/components/responses/TooLarge'}
+        '503': {$ref: '#/components/responses/Unavailable'}
   /api/v3/admin/auth/providers:
     get:
       operationId: listProviders
@@ -166,14 +173,10 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/ProviderList'
-        '400':
-          $ref: '#/components/responses/BadRequest'
-        '401':
-          $ref: '#/components/responses/Unauthorized'
-        '413':
-          $ref: '#/components/responses/TooLarge'
-        '503':
-          $ref: '#/components/responses/Unavailable'
+        '400': {$ref: '#/components/responses/BadRequest'}
+        '401': {$ref: '#/components/responses/Unauthorized'}
+        '413': {$ref: '#/components/responses/TooLarge'}
+        '503': {$ref: '#/components/responses/Unavailable'}
   /api/v3/admin/auth/authorize/{provider}:
     parameters:
       - $ref: '#/components/parameters/ProviderKey'
@@ -198,14 +201,10 @@ paths:
               description: '`spree_auth_browser`, which ties the sign-in to this browser.'
               schema:
                 type: string
-        '400':
-          $ref: '#/components/responses/BadRequest'
-        '401':
-          $ref: '#/components/responses/Unauthorized'
-        '413':
-          $ref: '#/components/responses/TooLarge'
-        '503':
-          $ref: '#/components/responses/Unavailable'
+        '400': {$ref: '#/components/responses/BadRequest'}
+        '401': {$ref: '#/components/responses/Unauthorized'}
+        '413': {$ref: '#/components/responses/TooLarge'}
+        '503': {$ref: '#/components/responses/Unavailable'}
   /api/v3/admin/auth/callback/{provider}:
     parameters:
       - $ref: '#/components/parameters/ProviderKey'
@@ -231,14 +230,10 @@ paths:
       responses:
         '302':
           $ref: '#/components/responses/BackToDashboard'
-        '400':
-          $ref: '#/components/responses/BadRequest'
-        '401':
-          $ref: '#/components/responses/Unauthorized'
-        '413':
-          $ref: '#/components/responses/TooLarge'
-        '503':
-          $ref: '#/components/responses/Unavailable'
+        '400': {$ref: '#/components/responses/BadRequest'}
+        '401': {$ref: '#/components/responses/Unauthorized'}
+        '413': {$ref: '#/components/responses/TooLarge'}
+        '503': {$ref: '#/components/responses/Unavailable'}
     post:
       operationId: finishSamlSignIn
       tags: [Single sign-on]
@@ -259,14 +254,10 @@ paths:
       responses:
         '302':
           $ref: '#/components/responses/BackToDashboard'
-        '400':
-          $ref: '#/components/responses/BadRequest'
-        '401':
-          $ref: '#/components/responses/Unauthorized'
-        '413':
-          $ref: '#/components/responses/TooLarge'
-        '503':
-          $ref: '#/components/responses/Unavailable'
+        '400': {$ref: '#/components/responses/BadRequest'}
+        '401': {$ref: '#/components/responses/Unauthorized'}
+        '413': {$ref: '#/components/responses/TooLarge'}
+        '503': {$ref: '#/components/responses/Unavailable'}
   /api/v3/admin/auth/saml/{provider}/metadata:
     parameters:
       - $ref: '#/components/parameters/ProviderKey'
@@ -290,14 +281,10 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/ErrorResponse'
-        '400':
-          $ref: '#/components/responses/BadRequest'
-        '401':
-          $ref: '#/components/responses/Unauthorized'
-        '413':
-          $ref: '#/components/responses/TooLarge'
-        '503':
-          $ref: '#/components/responses/Unavailable'
+        '400': {$ref: '#/components/responses/BadRequest'}
+        '401': {$ref: '#/components/responses/Unauthorized'}
+        '413': {$ref: '#/components/responses/TooLarge'}
+        '503': {$ref: '#/components/responses/Unavailable'}
   /api/v3/admin/me:
     get:
       operationId: getMe
@@ -316,18 +303,981 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/Me'
-        '400':
-          $ref: '#/components/responses/BadRequest'
-        '401':
-          $ref: '#/components/responses/Unauthorized'
-        '403':
-          $ref: '#/components/responses/Forbidden'
+        '400': {$ref: '#/components/responses/BadRequest'}
+        '401': {$ref: '#/components/responses/Unauthorized'}
+        '403': {$ref: '#/components/responses/Forbidden'}
+        '404': {$ref: '#/components/responses/NotFound'}
+        '413': {$ref: '#/components/responses/TooLarge'}
+        '503': {$ref: '#/components/responses/Unavailable'}
+    patch:
+      operationId: updateMe
+      tags: [Account]
+      summary: Change the signed-in user
+      security:
+        - bearer_auth: []
+      x-permission: none
+      parameters:
+        - $ref: '#/components/parameters/StoreID'
+        - $ref: '#/components/parameters/IdempotencyKey'
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/MeUpdate'
+      responses:
+        '200':
+          description: The user and their permissions.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Me'
+        '400': {$ref: '#/components/responses/BadRequest'}
+        '401': {$ref: '#/components/responses/Unauthorized'}
+        '403': {$ref: '#/components/responses/Forbidden'}
+        '404': {$ref: '#/components/responses/NotFound'}
+        '413': {$ref: '#/components/responses/TooLarge'}
+        '422': {$ref: '#/components/responses/Invalid'}
+        '503': {$ref: '#/components/responses/Unavailable'}
+  /api/v3/admin/auth/password_resets:
+    post:
+      operationId: requestPasswordReset
+      tags: [Recovery]
+      summary: Ask for a reset link
+      description: The answer is the same, and takes as long, whether or not the address has an account with a password.
+      security: []
+      x-permission: none
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/PasswordResetRequest'
+      responses:
+        '202':
+          description: A mail is on its way, if there is such an account.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Message'
+        '400': {$ref: '#/components/responses/BadRequest'}
+        '401': {$ref: '#/components/responses/Unauthorized'}
+        '413': {$ref: '#/components/responses/TooLarge'}
+        '422': {$ref: '#/components/responses/Invalid'}
+        '429': {$ref: '#/components/responses/Throttled'}
+        '503': {$ref: '#/components/responses/Unavailable'}
+  /api/v3/admin/auth/password_resets/{token}:
+    parameters:
+      - $ref: '#/components/parameters/ResetToken'
+    patch:
+      operationId: resetPassword
+      tags: [Recovery]
+      summary: Set a new password
+      description: Spends the token, ends every other session of the account, and signs in. A token lasts 15 minutes.
+      security: []
+      x-permission: none
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/PasswordReset'
+      responses:
+        '200':
+          $ref: '#/components/responses/SignedIn'
+        '400': {$ref: '#/components/responses/BadRequest'}
+        '401': {$ref: '#/components/responses/Unauthorized'}
+        '403': {$ref: '#/components/responses/Forbidden'}
+        '413': {$ref: '#/components/responses/TooLarge'}
+        '422':
+          description: |
+            `password_reset_token_invalid`: the token is wrong, expired or spent.
+            `validation_error`: the password cannot be used, and the token is still good.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/ErrorResponse'
+        '503': {$ref: '#/components/responses/Unavailable'}
+  /api/v3/admin/auth/invitations/{id}/lookup:
+    parameters:
+      - $ref: '#/components/parameters/ID'
+    get:
+      operationId: lookUpInvitation
+      tags: [Invitations]
+      summary: Read an invitation with its token
+      description: Spends nothing, so a mail scanner may follow the link.
+      security: []
+      x-permission: none
+      parameters:
+        - $ref: '#/components/parameters/InvitationToken'
+      responses:
+        '200':
+          description: The invitation, with no `acceptance_url`.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Invitation'
+        '400': {$ref: '#/components/responses/BadRequest'}
+        '401': {$ref: '#/components/responses/Unauthorized'}
         '404':
-          $ref: '#/components/responses/NotFound'
-        '413':
-          $ref: '#/components/responses/TooLarge'
-        '503':
-          $ref: '#/components/responses/Unavailable'
+          description: '`record_not_found`: the invitation is unknown, expired or accepted, the token is wrong, or the inviter may no longer grant the role.'
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/ErrorResponse'
+        '413': {$ref: '#/components/responses/TooLarge'}
+        '503': {$ref: '#/components/responses/Unavailable'}
+  /api/v3/admin/auth/invitations/{id}/accept:
+    parameters:
+      - $ref: '#/components/parameters/ID'
+    post:
+      operationId: acceptInvitation
+      tags: [Invitations]
+      summary: Accept an invitation
+      description: Gives the role and signs in. Someone who has an account sends its password; anyone else chooses one.
+      security: []
+      x-permission: none
+      parameters:
+        - $ref: '#/components/parameters/InvitationToken'
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/InvitationAcceptance'
+      responses:
+        '200':
+          $ref: '#/components/responses/SignedIn'
+        '400': {$ref: '#/components/responses/BadRequest'}
+        '401':
+          description: |
+            `authentication_failed`: the existing account has another password. This counts as a failed login.
+            `invalid_token`: an API key was sent that is unknown or revoked.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/ErrorResponse'
+        '403': {$ref: '#/components/responses/Forbidden'}
+        '404':
+          description: '`record_not_found`: the invitation is unknown, expired or accepted, the token is wrong, or the inviter may no longer grant the role.'
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/ErrorResponse'
+        '413': {$ref: '#/components/responses/TooLarge'}
+        '422':
+          description: '`parameter_missing`: a new account needs a password. `validation_error`: `details` has the rest.'
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/ErrorResponse'
+        '429': {$ref: '#/components/responses/Throttled'}
+        '503': {$ref: '#/components/responses/Unavailable'}
+  /api/v3/admin/store:
+    get:
+      operationId: getStore
+      tags: [Store]
+      summary: Get the current store
+      security:
+        - bearer_auth: []
+        - api_key: []
+      x-permission: none
+      x-key-permission: read_settings
+      parameters:
+        - $ref: '#/components/parameters/StoreID'
+      responses:
+        '200':
+          description: The store.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Store'
+        '400': {$ref: '#/components/responses/BadRequest'}
+        '401': {$ref: '#/components/responses/Unauthorized'}
+        '403': {$ref: '#/components/responses/Forbidden'}
+        '404': {$ref: '#/components/responses/NotFound'}
+        '413': {$ref: '#/components/responses/TooLarge'}
+        '503': {$ref: '#/components/responses/Unavailable'}
+  /api/v3/admin/permissions:
+    get:
+      operationId: listPermissions
+      tags: [Roles]
+      summary: List every permission
+      security:
+        - bearer_auth: []
+        - api_key: []
+      x-permission: none
+      parameters:
+        - $ref: '#/components/parameters/StoreID'
+      responses:
+        '200':
+          description: The whole catalog.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/PermissionList'
+        '400': {$ref: '#/components/responses/BadRequest'}
+        '401': {$ref: '#/components/responses/Unauthorized'}
+        '403': {$ref: '#/components/responses/Forbidden'}
+        '404': {$ref: '#/components/responses/NotFound'}
+        '413': {$ref: '#/components/responses/TooLarge'}
+        '503': {$ref: '#/components/responses/Unavailable'}
+  /api/v3/admin/admin_users:
+    get:
+      operationId: listAdminUsers
+      tags: [Staff]
+      summary: List the staff
+      description: |
+        Filter and sort by `id`, `created_at`, `updated_at`, `email`, `first_name`, `last_name`.
+        Filter also by `spree_roles_id`, `spree_roles_name`.
+      security:
+        - bearer_auth: []
+        - api_key: []
+      x-permission: read_staff
+      parameters:
+        - $ref: '#/components/parameters/Page'
+        - $ref: '#/components/parameters/Limit'
+        - $ref: '#/components/parameters/Sort'
+        - $ref: '#/components/parameters/Filter'
+        - $ref: '#/components/parameters/Fields'
+        - $ref: '#/components/parameters/StoreID'
+      responses:
+        '200':
+          description: The users who have a role in the store.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/AdminUserList'
+        '400': {$ref: '#/components/responses/BadRequest'}
+        '401': {$ref: '#/components/responses/Unauthorized'}
+        '403': {$ref: '#/components/responses/Forbidden'}
+        '404': {$ref: '#/components/responses/NotFound'}
+        '413': {$ref: '#/components/responses/TooLarge'}
+        '503': {$ref: '#/components/responses/Unavailable'}
+  /api/v3/admin/admin_users/{id}:
+    parameters:
+      - $ref: '#/components/parameters/ID'
+    get:
+      operationId: getAdminUser
+      tags: [Staff]
+      summary: Get a member of staff
+      description: '`stores` lists only those that the caller belongs to as well.'
+      security:
+        - bearer_auth: []
+        - api_key: []
+      x-permission: read_staff
+      parameters:
+        - $ref: '#/components/parameters/Fields'
+        - $ref: '#/components/parameters/StoreID'
+      responses:
+        '200':
+          description: The user.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/AdminUser'
+        '400': {$ref: '#/components/responses/BadRequest'}
+        '401': {$ref: '#/components/responses/Unauthorized'}
+        '403': {$ref: '#/components/responses/Forbidden'}
+        '404': {$ref: '#/components/responses/NotFound'}
+        '413': {$ref: '#/components/responses/TooLarge'}
+        '503': {$ref: '#/components/responses/Unavailable'}
+    patch:
+      operationId: updateAdminUser
+      tags: [Staff]
+      summary: Change a name or roles
+      security:
+        - bearer_auth: []
+        - api_key: []
+      x-permission: write_staff
+      parameters:
+        - $ref: '#/components/parameters/StoreID'
+        - $ref: '#/components/parameters/IdempotencyKey'
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/AdminUserUpdate'
+      responses:
+        '200':
+          description: The user.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/AdminUser'
+        '400': {$ref: '#/components/responses/BadRequest'}
+        '401': {$ref: '#/components/responses/Unauthorized'}
+        '403': {$ref: '#/components/responses/Forbidden'}
+        '404': {$ref: '#/components/responses/NotFound'}
+        '413': {$ref: '#/components/responses/TooLarge'}
+        '422':
+          description: |
+            `validation_error`: a field is wrong, or the store would lose its last admin.
+            `idempotency_key_reused`: as on any write.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/ErrorResponse'
+        '503': {$ref: '#/components/responses/Unavailable'}
+    delete:
+      operationId: removeAdminUser
+      tags: [Staff]
+      summary: Remove a member of staff
+      description: Takes their roles in this store. The account stays.
+      security:
+        - bearer_auth: []
+        - api_key: []
+      x-permission: write_staff
+      parameters:
+        - $ref: '#/components/parameters/StoreID'
+        - $ref: '#/components/parameters/IdempotencyKey'
+      responses:
+        '204':
+          description: Removed.
+        '400': {$ref: '#/components/responses/BadRequest'}
+        '401': {$ref: '#/components/responses/Unauthorized'}
+        '403': {$ref: '#/components/responses/Forbidden'}
+        '404': {$ref: '#/components/responses/NotFound'}
+        '413': {$ref: '#/components/responses/TooLarge'}
+        '422':
+          description: |
+            `validation_error`: the store would lose its last admin.
+            `idempotency_key_reused`: as on any write.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/ErrorResponse'
+        '503': {$ref: '#/components/responses/Unavailable'}
+  /api/v3/admin/roles:
+    get:
+      operationId: listRoles
+      tags: [Roles]
+      summary: List the roles
+      description: Filter and sort by `id`, `created_at`, `updated_at`, `name`.
+      security:
+        - bearer_auth: []
+        - api_key: []
+      x-permission: read_staff
+      parameters:
+        - $ref: '#/components/parameters/Page'
+        - $ref: '#/components/parameters/Limit'
+        - $ref: '#/components/parameters/Sort'
+        - $ref: '#/components/parameters/Filter'
+        - $ref: '#/components/parameters/Fields'
+        - $ref: '#/components/parameters/StoreID'
+      responses:
+        '200':
+          description: The roles.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/RoleList'
+        '400': {$ref: '#/components/responses/BadRequest'}
+        '401': {$ref: '#/components/responses/Unauthorized'}
+        '403': {$ref: '#/components/responses/Forbidden'}
+        '404': {$ref: '#/components/responses/NotFound'}
+        '413': {$ref: '#/components/responses/TooLarge'}
+        '503': {$ref: '#/components/responses/Unavailable'}
+    post:
+      operationId: createRole
+      tags: [Roles]
+      summary: Make a role
+      security:
+        - bearer_auth: []
+        - api_key: []
+      x-permission: write_staff
+      parameters:
+        - $ref: '#/components/parameters/StoreID'
+        - $ref: '#/components/parameters/IdempotencyKey'
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/RoleCreate'
+      responses:
+        '201':
+          description: The role.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Role'
+        '400': {$ref: '#/components/responses/BadRequest'}
+        '401': {$ref: '#/components/responses/Unauthorized'}
+        '403': {$ref: '#/components/responses/Forbidden'}
+        '404': {$ref: '#/components/responses/NotFound'}
+        '413': {$ref: '#/components/responses/TooLarge'}
+        '422': {$ref: '#/components/responses/Invalid'}
+        '503': {$ref: '#/components/responses/Unavailable'}
+  /api/v3/admin/roles/{id}:
+    parameters:
+      - $ref: '#/components/parameters/ID'
+    get:
+      operationId: getRole
+      tags: [Roles]
+      summary: Get a role
+      security:
+        - bearer_auth: []
+        - api_key: []
+      x-permission: read_staff
+      parameters:
+        - $ref: '#/components/parameters/Fields'
+        - $ref: '#/components/parameters/StoreID'
+      responses:
+        '200':
+          description: The role.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Role'
+        '400': {$ref: '#/components/responses/BadRequest'}
+        '401': {$ref: '#/components/responses/Unauthorized'}
+        '403': {$ref: '#/components/responses/Forbidden'}
+        '404': {$ref: '#/components/responses/NotFound'}
+        '413': {$ref: '#/components/responses/TooLarge'}
+        '503': {$ref: '#/components/responses/Unavailable'}
+    patch:
+      operationId: updateRole
+      tags: [Roles]
+      summary: Change a role
+      description: The caller must hold all that the role gives, before and after.
+      security:
+        - bearer_auth: []
+        - api_key: []
+      x-permission: write_staff
+      parameters:
+        - $ref: '#/components/parameters/StoreID'
+        - $ref: '#/components/parameters/IdempotencyKey'
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/RoleUpdate'
+      responses:
+        '200':
+          description: The role.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Role'
+        '400': {$ref: '#/components/responses/BadRequest'}
+        '401': {$ref: '#/components/responses/Unauthorized'}
+        '403': {$ref: '#/components/responses/Forbidden'}
+        '404': {$ref: '#/components/responses/NotFound'}
+        '413': {$ref: '#/components/responses/TooLarge'}
+        '422': {$ref: '#/components/responses/Invalid'}
+        '503': {$ref: '#/components/responses/Unavailable'}
+    delete:
+      operationId: deleteRole
+      tags: [Roles]
+      summary: Delete a role
+      security:
+        - bearer_auth: []
+        - api_key: []
+      x-permission: write_staff
+      parameters:
+        - $ref: '#/components/parameters/StoreID'
+        - $ref: '#/components/parameters/IdempotencyKey'
+      responses:
+        '204':
+          description: Deleted.
+        '400': {$ref: '#/components/responses/BadRequest'}
+        '401': {$ref: '#/components/responses/Unauthorized'}
+        '403': {$ref: '#/components/responses/Forbidden'}
+        '404': {$ref: '#/components/responses/NotFound'}
+        '413': {$ref: '#/components/responses/TooLarge'}
+        '422':
+          description: |
+            `validation_error`: the role is protected, held, or has a pending invitation.
+            `idempotency_key_reused`: as on any write.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/ErrorResponse'
+        '503': {$ref: '#/components/responses/Unavailable'}
+  /api/v3/admin/invitations:
+    get:
+      operationId: listInvitations
+      tags: [Invitations]
+      summary: List the invitations
+      description: Filter and sort by `id`, `created_at`, `updated_at`, `expires_at`, `email`, `status`, `role_id`.
+      security:
+        - bearer_auth: []
+        - api_key: []
+      x-permission: read_staff
+      parameters:
+        - $ref: '#/components/parameters/Page'
+        - $ref: '#/components/parameters/Limit'
+        - $ref: '#/components/parameters/Sort'
+        - $ref: '#/components/parameters/Filter'
+        - $ref: '#/components/parameters/Fields'
+        - $ref: '#/components/parameters/StoreID'
+      responses:
+        '200':
+          description: The invitations, accepted and expired ones too.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/InvitationList'
+        '400': {$ref: '#/components/responses/BadRequest'}
+        '401': {$ref: '#/components/responses/Unauthorized'}
+        '403': {$ref: '#/components/responses/Forbidden'}
+        '404': {$ref: '#/components/responses/NotFound'}
+        '413': {$ref: '#/components/responses/TooLarge'}
+        '503': {$ref: '#/components/responses/Unavailable'}
+    post:
+      operationId: createInvitation
+      tags: [Invitations]
+      summary: Invite someone
+      description: Mails a link that lasts 14 days. An invitation comes from a person, so an API key alone gets a 422.
+      security:
+        - bearer_auth: []
+        - api_key: []
+      x-permission: write_staff
+      parameters:
+        - $ref: '#/components/parameters/StoreID'
+        - $ref: '#/components/parameters/IdempotencyKey'
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/InvitationCreate'
+      responses:
+        '201':
+          description: The invitation.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Invitation'
+        '400': {$ref: '#/components/responses/BadRequest'}
+        '401': {$ref: '#/components/responses/Unauthorized'}
+        '403': {$ref: '#/components/responses/Forbidden'}
+        '404': {$ref: '#/components/responses/NotFound'}
+        '413': {$ref: '#/components/responses/TooLarge'}
+        '422': {$ref: '#/components/responses/Invalid'}
+        '429': {$ref: '#/components/responses/Throttled'}
+        '503': {$ref: '#/components/responses/Unavailable'}
+  /api/v3/admin/invitations/{id}:
+    parameters:
+      - $ref: '#/components/parameters/ID'
+    get:
+      operationId: getInvitation
+      tags: [Invitations]
+      summary: Get an invitation
+      security:
+        - bearer_auth: []
+        - api_key: []
+      x-permission: read_staff
+      parameters:
+        - $ref: '#/components/parameters/Fields'
+        - $ref: '#/components/parameters/StoreID'
+      responses:
+        '200':
+          description: The invitation.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Invitation'
+        '400': {$ref: '#/components/responses/BadRequest'}
+        '401': {$ref: '#/components/responses/Unauthorized'}
+        '403': {$ref: '#/components/responses/Forbidden'}
+        '404': {$ref: '#/components/responses/NotFound'}
+        '413': {$ref: '#/components/responses/TooLarge'}
+        '503': {$ref: '#/components/responses/Unavailable'}
+    delete:
+      operationId: deleteInvitation
+      tags: [Invitations]
+      summary: Withdraw an invitation
+      security:
+        - bearer_auth: []
+        - api_key: []
+      x-permission: write_staff
+      parameters:
+        - $ref: '#/components/parameters/StoreID'
+        - $ref: '#/components/parameters/IdempotencyKey'
+      responses:
+        '204':
+          description: Its links no longer work.
+        '400': {$ref: '#/components/responses/BadRequest'}
+        '401': {$ref: '#/components/responses/Unauthorized'}
+        '403': {$ref: '#/components/responses/Forbidden'}
+        '404': {$ref: '#/components/responses/NotFound'}
+        '413': {$ref: '#/components/responses/TooLarge'}
+        '422': {$ref: '#/components/responses/Invalid'}
+        '503': {$ref: '#/components/responses/Unavailable'}
+  /api/v3/admin/invitations/{id}/resend:
+    parameters:
+      - $ref: '#/components/parameters/ID'
+    patch:
+      operationId: resendInvitation
+      tags: [Invitations]
+      summary: Mail an invitation again
+      description: The link and its expiry stay the same. An expired or accepted invitation is not mailed.
+      security:
+        - bearer_auth: []
+        - api_key: []
+      x-permission: write_staff
+      parameters:
+        - $ref: '#/components/parameters/StoreID'
+        - $ref: '#/components/parameters/IdempotencyKey'
+      responses:
+        '200':
+          description: The invitation.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Invitation'
+        '400': {$ref: '#/components/responses/BadRequest'}
+        '401': {$ref: '#/components/responses/Unauthorized'}
+        '403': {$ref: '#/components/responses/Forbidden'}
+        '404': {$ref: '#/components/responses/NotFound'}
+        '413': {$ref: '#/components/responses/TooLarge'}
+        '422': {$ref: '#/components/responses/Invalid'}
+        '429': {$ref: '#/components/responses/Throttled'}
+        '503': {$ref: '#/components/responses/Unavailable'}
+  /api/v3/admin/api_keys:
+    get:
+      operationId: listApiKeys
+      tags: [API keys]
+      summary: List the keys
+      description: Filter and sort by `id`, `created_at`, `updated_at`, `name`, `key_type`, `revoked_at`, `last_used_at`.
+      security:
+        - bearer_auth: []
+        - api_key: []
+      x-permission: read_api_keys
+      parameters:
+        - $ref: '#/components/parameters/Page'
+        - $ref: '#/components/parameters/Limit'
+        - $ref: '#/components/parameters/Sort'
+        - $ref: '#/components/parameters/Filter'
+        - $ref: '#/components/parameters/Fields'
+        - $ref: '#/components/parameters/StoreID'
+      responses:
+        '200':
+          description: The keys, revoked ones too.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/ApiKeyList'
+        '400': {$ref: '#/components/responses/BadRequest'}
+        '401': {$ref: '#/components/responses/Unauthorized'}
+        '403': {$ref: '#/components/responses/Forbidden'}
+        '404': {$ref: '#/components/responses/NotFound'}
+        '413': {$ref: '#/components/responses/TooLarge'}
+        '503': {$ref: '#/components/responses/Unavailable'}
+    post:
+      operationId: createApiKey
+      tags: [API keys]
+      summary: Make a key
+      description: The caller must hold every scope that the key gets.
+      security:
+        - bearer_auth: []
+        - api_key: []
+      x-permission: write_api_keys
+      parameters:
+        - $ref: '#/components/parameters/StoreID'
+        - $ref: '#/components/parameters/IdempotencyKey'
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/ApiKeyCreate'
+      responses:
+        '201':
+          description: The key, with its token.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/ApiKey'
+        '400': {$ref: '#/components/responses/BadRequest'}
+        '401': {$ref: '#/components/responses/Unauthorized'}
+        '403': {$ref: '#/components/responses/Forbidden'}
+        '404': {$ref: '#/components/responses/NotFound'}
+        '413': {$ref: '#/components/responses/TooLarge'}
+        '422': {$ref: '#/components/responses/Invalid'}
+        '503': {$ref: '#/components/responses/Unavailable'}
+  /api/v3/admin/api_keys/current:
+    get:
+      operationId: getCurrentApiKey
+      tags: [API keys]
+      summary: Get the key that was sent
+      security:
+        - bearer_auth: []
+        - api_key: []
+      x-permission: none
+      parameters:
+        - $ref: '#/components/parameters/Fields'
+        - $ref: '#/components/parameters/StoreID'
+      responses:
+        '200':
+          description: The key.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/ApiKey'
+        '400': {$ref: '#/components/responses/BadRequest'}
+        '401': {$ref: '#/components/responses/Unauthorized'}
+        '403': {$ref: '#/components/responses/Forbidden'}
+        '404':
+          description: '`record_not_found`: the request has a JWT and no key, or names no store.'
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/ErrorResponse'
+        '413': {$ref: '#/components/responses/TooLarge'}
+        '503': {$ref: '#/components/responses/Unavailable'}
+  /api/v3/admin/api_keys/{id}:
+    parameters:
+      - $ref: '#/components/parameters/ID'
+    get:
+      operationId: getApiKey
+      tags: [API keys]
+      summary: Get a key
+      security:
+        - bearer_auth: []
+        - api_key: []
+      x-permission: read_api_keys
+      parameters:
+        - $ref: '#/components/parameters/Fields'
+        - $ref: '#/components/parameters/StoreID'
+      responses:
+        '200':
+          description: The key.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/ApiKey'
+        '400': {$ref: '#/components/responses/BadRequest'}
+        '401': {$ref: '#/components/responses/Unauthorized'}
+        '403': {$ref: '#/components/responses/Forbidden'}
+        '404': {$ref: '#/components/responses/NotFound'}
+        '413': {$ref: '#/components/responses/TooLarge'}
+        '503': {$ref: '#/components/responses/Unavailable'}
+    patch:
+      operationId: updateApiKey
+      tags: [API keys]
+      summary: Rename a key
+      security:
+        - bearer_auth: []
+        - api_key: []
+      x-permission: write_api_keys
+      parameters:
+        - $ref: '#/components/parameters/StoreID'
+        - $ref: '#/components/parameters/IdempotencyKey'
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/ApiKeyUpdate'
+      responses:
+        '200':
+          description: The key.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/ApiKey'
+        '400': {$ref: '#/components/responses/BadRequest'}
+        '401': {$ref: '#/components/responses/Unauthorized'}
+        '403': {$ref: '#/components/responses/Forbidden'}
+        '404': {$ref: '#/components/responses/NotFound'}
+        '413': {$ref: '#/components/responses/TooLarge'}
+        '422': {$ref: '#/components/responses/Invalid'}
+        '503': {$ref: '#/components/responses/Unavailable'}
+    delete:
+      operationId: deleteApiKey
+      tags: [API keys]
+      summary: Delete a key
+      security:
+        - bearer_auth: []
+        - api_key: []
+      x-permission: write_api_keys
+      parameters:
+        - $ref: '#/components/parameters/StoreID'
+        - $ref: '#/components/parameters/IdempotencyKey'
+      responses:
+        '204':
+          description: Deleted.
+        '400': {$ref: '#/components/responses/BadRequest'}
+        '401': {$ref: '#/components/responses/Unauthorized'}
+        '403': {$ref: '#/components/responses/Forbidden'}
+        '404': {$ref: '#/components/responses/NotFound'}
+        '413': {$ref: '#/components/responses/TooLarge'}
+        '422': {$ref: '#/components/responses/Invalid'}
+        '503': {$ref: '#/components/responses/Unavailable'}
+  /api/v3/admin/api_keys/{id}/revoke:
+    parameters:
+      - $ref: '#/components/parameters/ID'
+    patch:
+      operationId: revokeApiKey
+      tags: [API keys]
+      summary: Revoke a key
+      description: It stops working at once, and stays in the list.
+      security:
+        - bearer_auth: []
+        - api_key: []
+      x-permission: write_api_keys
+      parameters:
+        - $ref: '#/components/parameters/StoreID'
+        - $ref: '#/components/parameters/IdempotencyKey'
+      responses:
+        '200':
+          description: The key.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/ApiKey'
+        '400': {$ref: '#/components/responses/BadRequest'}
+        '401': {$ref: '#/components/responses/Unauthorized'}
+        '403': {$ref: '#/components/responses/Forbidden'}
+        '404': {$ref: '#/components/responses/NotFound'}
+        '413': {$ref: '#/components/responses/TooLarge'}
+        '422': {$ref: '#/components/responses/Invalid'}
+        '503': {$ref: '#/components/responses/Unavailable'}
+  /api/v3/admin/allowed_origins:
+    get:
+      operationId: listAllowedOrigins
+      tags: [Store]
+      summary: List the allowed origins
+      description: Filter and sort by `id`, `created_at`, `updated_at`, `origin`.
+      security:
+        - bearer_auth: []
+        - api_key: []
+      x-permission: read_settings
+      parameters:
+        - $ref: '#/components/parameters/Page'
+        - $ref: '#/components/parameters/Limit'
+        - $ref: '#/components/parameters/Sort'
+        - $ref: '#/components/parameters/Filter'
+        - $ref: '#/components/parameters/Fields'
+        - $ref: '#/components/parameters/StoreID'
+      responses:
+        '200':
+          description: The origins.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/AllowedOriginList'
+        '400': {$ref: '#/components/responses/BadRequest'}
+        '401': {$ref: '#/components/responses/Unauthorized'}
+        '403': {$ref: '#/components/responses/Forbidden'}
+        '404': {$ref: '#/components/responses/NotFound'}
+        '413': {$ref: '#/components/responses/TooLarge'}
+        '503': {$ref: '#/components/responses/Unavailable'}
+    post:
+      operationId: createAllowedOrigin
+      tags: [Store]
+      summary: Allow an origin
+      security:
+        - bearer_auth: []
+        - api_key: []
+      x-permission: write_settings
+      parameters:
+        - $ref: '#/components/parameters/StoreID'
+        - $ref: '#/components/parameters/IdempotencyKey'
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/AllowedOriginCreate'
+      responses:
+        '201':
+          description: The origin.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/AllowedOrigin'
+        '400': {$ref: '#/components/responses/BadRequest'}
+        '401': {$ref: '#/components/responses/Unauthorized'}
+        '403': {$ref: '#/components/responses/Forbidden'}
+        '404': {$ref: '#/components/responses/NotFound'}
+        '413': {$ref: '#/components/responses/TooLarge'}
+        '422': {$ref: '#/components/responses/Invalid'}
+        '503': {$ref: '#/components/responses/Unavailable'}
+  /api/v3/admin/allowed_origins/{id}:
+    parameters:
+      - $ref: '#/components/parameters/ID'
+    get:
+      operationId: getAllowedOrigin
+      tags: [Store]
+      summary: Get an allowed origin
+      security:
+        - bearer_auth: []
+        - api_key: []
+      x-permission: read_settings
+      parameters:
+        - $ref: '#/components/parameters/Fields'
+        - $ref: '#/components/parameters/StoreID'
+      responses:
+        '200':
+          description: The origin.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/AllowedOrigin'
+        '400': {$ref: '#/components/responses/BadRequest'}
+        '401': {$ref: '#/components/responses/Unauthorized'}
+        '403': {$ref: '#/components/responses/Forbidden'}
+        '404': {$ref: '#/components/responses/NotFound'}
+        '413': {$ref: '#/components/responses/TooLarge'}
+        '503': {$ref: '#/components/responses/Unavailable'}
+    patch:
+      operationId: updateAllowedOrigin
+      tags: [Store]
+      summary: Change an allowed origin
+      security:
+        - bearer_auth: []
+        - api_key: []
+      x-permission: write_settings
+      parameters:
+        - $ref: '#/components/parameters/StoreID'
+        - $ref: '#/components/parameters/IdempotencyKey'
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/AllowedOriginUpdate'
+      responses:
+        '200':
+          description: The origin.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/AllowedOrigin'
+        '400': {$ref: '#/components/responses/BadRequest'}
+        '401': {$ref: '#/components/responses/Unauthorized'}
+        '403': {$ref: '#/components/responses/Forbidden'}
+        '404': {$ref: '#/components/responses/NotFound'}
+        '413': {$ref: '#/components/responses/TooLarge'}
+        '422': {$ref: '#/components/responses/Invalid'}
+        '503': {$ref: '#/components/responses/Unavailable'}
+    delete:
+      operationId: deleteAllowedOrigin
+      tags: [Store]
+      summary: Stop allowing an origin
+      security:
+        - bearer_auth: []
+        - api_key: []
+      x-permission: write_settings
+      parameters:
+        - $ref: '#/components/parameters/StoreID'
+        - $ref: '#/components/parameters/IdempotencyKey'
+      responses:
+        '204':
+          description: Deleted.
+        '400': {$ref: '#/components/responses/BadRequest'}
+        '401': {$ref: '#/components/responses/Unauthorized'}
+        '403': {$ref: '#/components/responses/Forbidden'}
+        '404': {$ref: '#/components/responses/NotFound'}
+        '413': {$ref: '#/components/responses/TooLarge'}
+        '422': {$ref: '#/components/responses/Invalid'}
+        '503': {$ref: '#/components/responses/Unavailable'}
   /healthz:
     get:
       operationId: getHealth
@@ -343,10 +1293,8 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/Health'
-        '400':
-          $ref: '#/components/responses/BadRequest'
-        '413':
-          $ref: '#/components/responses/TooLarge'
+        '400': {$ref: '#/components/responses/BadRequest'}
+        '413': {$ref: '#/components/responses/TooLarge'}
   /readyz:
     get:
       operationId: getReadiness
@@ -362,12 +1310,9 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/Health'
-        '400':
-          $ref: '#/components/responses/BadRequest'
-        '413':
-          $ref: '#/components/responses/TooLarge'
-        '503':
-          $ref: '#/components/responses/Unavailable'
+        '400': {$ref: '#/components/responses/BadRequest'}
+        '413': {$ref: '#/components/responses/TooLarge'}
+        '503': {$ref: '#/components/responses/Unavailable'}
   /openapi.yaml:
     get:
       operationId: getSpecYaml
@@ -383,10 +1328,8 @@ paths:
             application/yaml:
               schema:
                 type: string
-        '400':
-          $ref: '#/components/responses/BadRequest'
-        '413':
-          $ref: '#/components/responses/TooLarge'
+        '400': {$ref: '#/components/responses/BadRequest'}
+        '413': {$ref: '#/components/responses/TooLarge'}
   /openapi.json:
     get:
       operationId: getSpecJson
@@ -402,10 +1345,8 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/SpecDocument'
-        '400':
-          $ref: '#/components/responses/BadRequest'
-        '413':
-          $ref: '#/components/responses/TooLarge'
+        '400': {$ref: '#/components/responses/BadRequest'}
+        '413': {$ref: '#/components/responses/TooLarge'}
   /docs:
     get:
       operationId: getReference
@@ -427,10 +1368,8 @@ paths:
             text/html:
               schema:
                 type: string
-        '400':
-          $ref: '#/components/responses/BadRequest'
-        '413':
-          $ref: '#/components/responses/TooLarge'
+        '400': {$ref: '#/components/responses/BadRequest'}
+        '413': {$ref: '#/components/responses/TooLarge'}
 components:
   securitySchemes:
     api_key:
@@ -456,6 +1395,79 @@ components:
       description: The provider's key in the settings.
       schema:
         type: string
+    ID:
+      name: id
+      in: path
+      required: true
+      description: The record's id.
+      schema:
+        type: string
+    ResetToken:
+      name: token
+      in: path
+      required: true
+      description: The `token` of the mailed link.
+      schema:
+        type: string
+    InvitationToken:
+      name: token
+      in: query
+      description: The `token` of the invitation's link.
+      schema:
+        type: string
+    IdempotencyKey:
+      name: Idempotency-Key
+      in: header
+      description: |
+        Makes the request safe to repeat. For 24 hours, the same caller sending the same key and request gets the first
+        answer again, with `Idempotent-Replayed: true`.
+      schema:
+        type: string
+        maxLength: 255
+    Page:
+      name: page
+      in: query
+      schema:
+        type: integer
+        minimum: 1
+        maximum: 1000000
+        default: 1
+    Limit:
+      name: limit
+      in: query
+      description: Records on a page. More than 100 means 100.
+      schema:
+        type: integer
+        minimum: 1
+        default: 25
+    Sort:
+      name: sort
+      in: query
+      description: Attributes with commas between, each with `-` before it to descend. Ties are in the order of `id`.
+      schema:
+        type: string
+        maxLength: 255
+    Fields:
+      name: fields
+      in: query
+      description: Fields with commas between. Each record then has only those and `id`, whatever its schema requires.
+      schema:
+        type: string
+        maxLength: 1024
+    Filter:
+      name: q
+      in: query
+      style: deepObject
+      explode: true
+      description: |
+        Ransack filters, as `q[email_cont]=ann` or `q[id_in][]=…`: at most 20, each with at most 100 values of 255
+        characters. The predicates are `eq`, `in`, `cont`, `i_cont`, `start`, `end`, `matches`, `null`, each with its
+        negation (`not_eq`, `does_not_match`), and `lt`, `lteq`, `gt`, `gteq`, `present` and `blank`. Add `_any` or `_all`
+        for several values, join attributes with `_or_` or `_and_`, and send `q[m]=or` to match any filter.
+        `%` and `_` are plain text. A blank value is ignored, and an unknown filter is a 400.
+      schema:
+        type: object
+        additionalProperties: true
     StoreID:
       name: X-Spree-Store-Id
       in: header
@@ -524,7 +1536,9 @@ components:
           schema:
             $ref: '#/components/schemas/ErrorResponse'
     Invalid:
-      description: '`validation_error`: `details` says what is wrong with each field.'
+      description: |
+        `validation_error`: `details` says what is wrong with each field.
+        `idempotency_key_reused`: the key belongs to another request, or to one whose answer was lost.
       content:
         application/json:
           schema:
@@ -794,6 +1808,435 @@ components:
       type: string
       description: Only a secret key opens this API. A publishable one is for a storefront.
       enum: [publishable, secret]
+    PageMeta:
+      type: object
+      description: Where a page lies in its list.
+      required: [page, limit, count, pages, from, to, in, previous, next]
+      properties:
+        page:
+          type: integer
+        limit:
+          type: integer
+        count:
+          type: integer
+          description: Records on all pages.
+        pages:
+          type: integer
+        from:
+          type: integer
+          description: The position of the first record, or 0 on an empty page.
+        to:
+          type: integer
+        in:
+          type: integer
+          description: Records on this page.
+        previous:
+          type: integer
+          nullable: true
+        next:
+          type: integer
+          nullable: true
+    Message:
+      type: object
+      description: A sentence to show.
+      required: [message]
+      properties:
+        message:
+          type: string
+    MeUpdate:
+      type: object
+      description: What a user may change about themselves. Null or blank clears a field.
+      properties:
+        first_name:
+          type: string
+          nullable: true
+          maxLength: 255
+        last_name:
+          type: string
+          nullable: true
+          maxLength: 255
+        selected_locale:
+          type: string
+          nullable: true
+          maxLength: 255
+    PasswordResetRequest:
+      type: object
+      description: Whose password to reset.
+      required: [email]
+      properties:
+        email:
+          type: string
+          description: At most 254 characters.
+          format: email
+        redirect_url:
+          type: string
+          description: The page that the link opens. It is ignored unless its origin is in the server's settings.
+          maxLength: 2048
+    PasswordReset:
+      type: object
+      description: The new password.
+      required: [password]
+      properties:
+        password:
+          type: string
+          description: 8 to 1024 characters.
+        password_confirmation:
+          type: string
+          description: If sent, it must be the same.
+    AdminUserList:
+      type: object
+      description: One page of staff.
+      required: [data, meta]
+      properties:
+        data:
+          type: array
+          items:
+            $ref: '#/components/schemas/AdminUser'
+        meta:
+          $ref: '#/components/schemas/PageMeta'
+    AdminUserUpdate:
+      type: object
+      description: Changes to a member of staff. What is left out stays.
+      properties:
+        first_name:
+          type: string
+          nullable: true
+          maxLength: 255
+        last_name:
+          type: string
+          nullable: true
+          maxLength: 255
+        role_ids:
+          type: array
+          items:
+            $ref: '#/components/schemas/RoleReference'
+          description: All the roles that they are to have in this store. Unknown ones are dropped, unless none is known.
+          maxItems: 100
+    RoleReference:
+      type: string
+      description: A role's id. As in Spree, its integer key is taken too, also as a number.
+      maxLength: 64
+      example: role_UkLWZg9DAJ
+      x-takes-integer: true
+    Role:
+      type: object
+      description: A named set of permissions in one store.
+      required: [id, name, description, permissions, mutable, users_count, created_at, updated_at]
+      properties:
+        id:
+          type: string
+        name:
+          type: string
+        description:
+          type: string
+          nullable: true
+        permissions:
+          type: array
+          items:
+            type: string
+          description: As they were given. The admin role shows the whole catalog.
+        mutable:
+          type: boolean
+          description: False for a role that cannot be changed or deleted.
+        users_count:
+          type: integer
+        created_at:
+          $ref: '#/components/schemas/Timestamp'
+        updated_at:
+          $ref: '#/components/schemas/Timestamp'
+    RoleList:
+      type: object
+      description: One page of roles.
+      required: [data, meta]
+      properties:
+        data:
+          type: array
+          items:
+            $ref: '#/components/schemas/Role'
+        meta:
+          $ref: '#/components/schemas/PageMeta'
+    RoleCreate:
+      type: object
+      description: A new role.
+      required: [name]
+      properties:
+        name:
+          type: string
+          description: Unique in the store, in any case.
+          maxLength: 255
+        description:
+          type: string
+          nullable: true
+          maxLength: 1000
+        permissions:
+          type: array
+          items:
+            type: string
+          description: Keys from the catalog. A write key implies its read key.
+          maxItems: 100
+    RoleUpdate:
+      type: object
+      description: Changes to a role. What is left out stays.
+      properties:
+        name:
+          type: string
+          maxLength: 255
+        description:
+          type: string
+          nullable: true
+          maxLength: 1000
+        permissions:
+          type: array
+          items:
+            type: string
+          description: Keys from the catalog. A write key implies its read key.
+          maxItems: 100
+    Permission:
+      type: object
+      description: One thing that a role or key can allow.
+      required: [key, resource, kind, group, group_label, label, description]
+      properties:
+        key:
+          type: string
+          example: write_orders
+        resource:
+          type: string
+        kind:
+          type: string
+          enum: [read, write]
+        group:
+          type: string
+        group_label:
+          type: string
+        label:
+          type: string
+        description:
+          type: string
+    PermissionList:
+      type: object
+      description: The catalog, which has one page.
+      required: [data, meta]
+      properties:
+        data:
+          type: array
+          items:
+            $ref: '#/components/schemas/Permission'
+        meta:
+          $ref: '#/components/schemas/CountMeta'
+    CountMeta:
+      type: object
+      description: The size of a list that is not paged.
+      required: [count]
+      properties:
+        count:
+          type: integer
+    Invitation:
+      type: object
+      description: An offer of a role to an email address.
+      required: [id, email, status, role_id, role_name, inviter_email, invitee_exists, acceptance_url, store, expires_at, created_at, updated_at]
+      properties:
+        id:
+          type: string
+        email:
+          type: string
+        status:
+          type: string
+          description: An expired invitation stays pending.
+          enum: [pending, accepted]
+        role_id:
+          type: string
+        role_name:
+          type: string
+        inviter_email:
+          type: string
+        invitee_exists:
+          type: boolean
+          description: Whether the address has an account.
+        acceptance_url:
+          type: string
+          nullable: true
+          description: A link to pass on by hand. Unlike the mailed one, it does not prove the address. Null unless the caller could grant the role.
+        store:
+          $ref: '#/components/schemas/InvitingStore'
+        expires_at:
+          $ref: '#/components/schemas/Timestamp'
+        created_at:
+          $ref: '#/components/schemas/Timestamp'
+        updated_at:
+          $ref: '#/components/schemas/Timestamp'
+    InvitationList:
+      type: object
+      description: One page of invitations.
+      required: [data, meta]
+      properties:
+        data:
+          type: array
+          items:
+            $ref: '#/components/schemas/Invitation'
+        meta:
+          $ref: '#/components/schemas/PageMeta'
+    InvitingStore:
+      type: object
+      description: The store that an invitation is to.
+      required: [id, name]
+      properties:
+        id:
+          type: string
+        name:
+          type: string
+    InvitationCreate:
+      type: object
+      description: Whom to invite, and as what.
+      required: [email, role_id]
+      properties:
+        email:
+          type: string
+          description: At most 254 characters.
+          format: email
+        role_id:
+          $ref: '#/components/schemas/RoleReference'
+    InvitationAcceptance:
+      type: object
+      description: The names are used only for a new account.
+      properties:
+        token:
+          type: string
+          description: In place of the query parameter.
+        password:
+          type: string
+          description: For a new account, 8 to 1024 characters.
+        password_confirmation:
+          type: string
+          description: If sent, it must be the same.
+        first_name:
+          type: string
+          nullable: true
+          maxLength: 255
+        last_name:
+          type: string
+          nullable: true
+          maxLength: 255
+    ApiKeyList:
+      type: object
+      description: One page of API keys.
+      required: [data, meta]
+      properties:
+        data:
+          type: array
+          items:
+            $ref: '#/components/schemas/ApiKey'
+        meta:
+          $ref: '#/components/schemas/PageMeta'
+    ApiKeyCreate:
+      type: object
+      description: A new key.
+      required: [name, key_type]
+      properties:
+        name:
+          type: string
+          maxLength: 255
+        key_type:
+          $ref: '#/components/schemas/ApiKeyType'
+        scopes:
+          type: array
+          items:
+            type: string
+          description: At least one for a secret key. A publishable key has none.
+          maxItems: 100
+        channel_id:
+          type: string
+          nullable: true
+          description: Must be null, since this server keeps no channels.
+          maxLength: 64
+    ApiKeyUpdate:
+      type: object
+      description: Only the name of a key can change.
+      properties:
+        name:
+          type: string
+          maxLength: 255
+    AllowedOrigin:
+      type: object
+      description: A browser origin that may call the routes outside `/auth`.
+      required: [id, origin, created_at, updated_at]
+      properties:
+        id:
+          type: string
+        origin:
+          type: string
+          example: https://shop.example
+        created_at:
+          $ref: '#/components/schemas/Timestamp'
+        updated_at:
+          $ref: '#/components/schemas/Timestamp'
+    AllowedOriginList:
+      type: object
+      description: One page of allowed origins.
+      required: [data, meta]
+      properties:
+        data:
+          type: array
+          items:
+            $ref: '#/components/schemas/AllowedOrigin'
+        meta:
+          $ref: '#/components/schemas/PageMeta'
+    AllowedOriginCreate:
+      type: object
+      description: An origin to allow.
+      required: [origin]
+      properties:
+        origin:
+          type: string
+          description: A scheme and host, and perhaps a port.
+          maxLength: 255
+    AllowedOriginUpdate:
+      type: object
+      description: A change of origin.
+      properties:
+        origin:
+          type: string
+          maxLength: 255
+    Store:
+      type: object
+      description: A store's identity, currencies and languages.
+      required: [id, name, code, url, api_url, default_currency, supported_currencies, default_locale, supported_locales, available_locales, preferred_admin_locale, preferred_timezone, created_at, updated_at]
+      properties:
+        id:
+          type: string
+        name:
+          type: string
+        code:
+          type: string
+        url:
+          type: string
+          description: The storefront, or else this server's address.
+        api_url:
+          type: string
+        default_currency:
+          type: string
+        supported_currencies:
+          type: array
+          items:
+            type: string
+        default_locale:
+          type: string
+        supported_locales:
+          type: array
+          items:
+            type: string
+        available_locales:
+          type: array
+          items:
+            type: string
+        preferred_admin_locale:
+          type: string
+          nullable: true
+        preferred_timezone:
+          type: string
+        created_at:
+          $ref: '#/components/schemas/Timestamp'
+        updated_at:
+          $ref: '#/components/schemas/Timestamp'
     Health:
       type: object
       description: The answer to a probe.

@@ -43,6 +43,20 @@ type Operation struct {
 // Takes reports whether the operation accepts a credential of this scheme.
 func (o *Operation) Takes(scheme string) bool { return slices.Contains(o.Schemes, scheme) }
 
+// HasParam reports whether the operation declares a parameter.
+func (o *Operation) HasParam(name string) bool {
+	return slices.ContainsFunc(o.Params, func(param *openapi3.Parameter) bool { return param.Name == name })
+}
+
+// UsesCookie reports whether the operation reads or sets the refresh cookie for a script, whose Origin must be trusted.
+func (o *Operation) UsesCookie() bool {
+	uses := o.Takes(RefreshCookie)
+	for _, response := range o.Responses.Map() {
+		uses = uses || response.Value.Headers["Set-Cookie"] != nil
+	}
+	return uses && !o.CrossSite
+}
+
 // BodySchema is the schema of the JSON request body, or nil.
 func (o *Operation) BodySchema() *openapi3.Schema {
 	if o.RequestBody == nil {

@@ -7,6 +7,7 @@ import (
 
 	"github.com/spree-auth-go/spree-auth/gen"
 	"github.com/spree-auth-go/spree-auth/internal/ids"
+	"github.com/spree-auth-go/spree-auth/internal/listing"
 	"github.com/spree-auth-go/spree-auth/internal/staff"
 	"github.com/spree-auth-go/spree-auth/models"
 )
@@ -29,9 +30,20 @@ func Each[Record, Object any](records []Record, render func(*Record) Object) []O
 	return objects
 }
 
-// StoreSummary renders a store's name.
-func StoreSummary(store *models.Store) gen.StoreSummary {
-	return gen.StoreSummary{ID: ids.Store.Format(store.ID), Name: store.Name, Code: store.Code}
+// Meta describes a page that has size records.
+func Meta(at listing.Position, size int) gen.PageMeta {
+	meta := gen.PageMeta{Page: at.Page, Limit: at.Limit, Count: at.Count, Pages: max((at.Count+at.Limit-1)/at.Limit, 1), In: size}
+	if size > 0 {
+		meta.From = (at.Page-1)*at.Limit + 1
+		meta.To = meta.From + size - 1
+	}
+	if at.Page > 1 {
+		meta.Previous = new(min(at.Page-1, meta.Pages))
+	}
+	if at.Page < meta.Pages {
+		meta.Next = new(at.Page + 1)
+	}
+	return meta
 }
 
 // Key renders a stored API key.

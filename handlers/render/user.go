@@ -31,7 +31,7 @@ func User(account *models.Account, storeID int64) gen.AdminUser {
 		if grant.StoreID == storeID {
 			user.Roles = append(user.Roles, gen.AdminUserRoleAssignment{ID: ids.Role.Format(grant.RoleID), Name: grant.RoleName})
 		}
-		store := StoreSummary(&models.Store{ID: grant.StoreID, Name: grant.StoreName, Code: grant.StoreCode})
+		store := gen.StoreSummary{ID: ids.Store.Format(grant.StoreID), Name: grant.StoreName, Code: grant.StoreCode}
 		if !slices.Contains(user.Stores, store) {
 			user.Stores = append(user.Stores, store)
 		}
@@ -71,4 +71,10 @@ func rules(actions []string, subjects ...string) []gen.PermissionRule {
 	return Each(subjects, func(subject *string) gen.PermissionRule {
 		return gen.PermissionRule{Allow: true, Actions: actions, Subjects: []string{*subject}}
 	})
+}
+
+// Colleague is User for someone else's eyes, which see only the stores that they belong to themselves.
+func Colleague(account *models.Account, viewer *access.Caller) gen.AdminUser {
+	shared := slices.DeleteFunc(slices.Clone(account.Grants), func(grant models.Grant) bool { return !viewer.Belongs(grant.StoreID) })
+	return User(&models.Account{User: account.User, Grants: shared}, viewer.StoreID)
 }

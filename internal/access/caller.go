@@ -2,6 +2,8 @@
 package access
 
 import (
+	"strings"
+
 	"github.com/spree-auth-go/spree-auth/internal/audit"
 	"github.com/spree-auth-go/spree-auth/internal/fault"
 	"github.com/spree-auth-go/spree-auth/models"
@@ -44,6 +46,29 @@ func (c *Caller) Actor() audit.Party {
 		return audit.Key(c.Key)
 	}
 	return audit.Anonymous
+}
+
+// MayGrant returns a 403 unless the caller holds all that the roles give.
+func (c *Caller) MayGrant(roles ...models.Role) error {
+	var beyond []string
+	for _, role := range roles {
+		switch {
+		case c.Held.Covers(OfRole(role.Name, role.Permissions)):
+		case role.Name == models.AdminRole:
+			return Denied("You cannot grant the admin role.")
+		default:
+			beyond = append(beyond, role.Name)
+		}
+	}
+	if len(beyond) > 0 {
+		return Denied("You cannot grant roles beyond your own privileges: " + strings.Join(beyond, ", "))
+	}
+	return nil
+}
+
+// Belongs reports whether the caller has any place in a store.
+func (c *Caller) Belongs(storeID int64) bool {
+	return storeID == c.StoreID || c.Account != nil && len(c.Account.In(storeID)) > 0
 }
 
 // Denied is a 403.

@@ -4,7 +4,7 @@ import "strings"
 
 // Permission is one key of Spree's catalog.
 type Permission struct {
-	Key, Resource, Kind, Group, Label string
+	Key, Resource, Kind, Group, Label, Description string
 	// Subjects are the names that Spree's dashboard checks before it shows a page or button.
 	Subjects []string
 }
@@ -14,6 +14,16 @@ const (
 	Read  = "read"
 	Write = "write"
 )
+
+var descriptions = map[string]string{
+	"orders": "Orders, with their returns and exchanges", "payments": "Taking and voiding payments",
+	"fulfillments": "Packing and shipping", "refunds": "Paying money back", "gift_cards": "Issuing gift cards",
+	"store_credits": "Credit on customers' accounts", "products": "Products, variants, prices and media",
+	"categories": "The category tree", "collections": "Groups of products", "stock": "Stock levels, locations and transfers",
+	"promotions": "Discounts and coupon codes", "customers": "Customers, their addresses and companies",
+	"settings": "Payment, delivery, tax and the store's origins", "webhooks": "Endpoints and what was sent to them",
+	"api_keys": "Keys for programs", "staff": "Who works here, and in which role", "dashboard": "Sales figures",
+}
 
 // Catalog is every permission, in Spree's order: a resource's read key, then its write key.
 var Catalog = func() (catalog []Permission) {
@@ -47,7 +57,7 @@ var Catalog = func() (catalog []Permission) {
 		}
 		for _, kind := range []string{Read, Write} {
 			if kind == Read || resource.name != "dashboard" {
-				catalog = append(catalog, Permission{kind + "_" + resource.name, resource.name, kind, resource.group, resource.label, subjects})
+				catalog = append(catalog, Permission{kind + "_" + resource.name, resource.name, kind, resource.group, resource.label, descriptions[resource.name], subjects})
 			}
 		}
 	}

@@ -182,7 +182,7 @@ func (g *Gate) enterStore(ctx context.Context, caller *Caller, permission, reque
 		return caller.authorize()
 	}
 	id, _ := ids.Store.Parse(requested)
-	if id != caller.StoreID && (caller.Account == nil || len(caller.Account.In(id)) == 0) {
+	if !caller.Belongs(id) {
 		store, err := models.Get(ctx, g.DB, func(tx *models.Tx) (*models.Store, error) { return tx.Store(id) })
 		if err != nil {
 			return err

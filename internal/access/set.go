@@ -54,6 +54,11 @@ func OfGrants(grants []models.Grant) (set Set) {
 	return set
 }
 
+// CanOffer reports whether whoever holds s can bring someone into a role.
+func (s Set) CanOffer(role *models.Role) bool {
+	return s.Covers(SetOf("write_staff") | OfRole(role.Name, role.Permissions))
+}
+
 // Covers reports whether s holds all of other.
 func (s Set) Covers(other Set) bool { return other&^s == 0 }
 

@@ -24,6 +24,19 @@ func User(user *models.User) Party { return Party{"admin_user", ids.User.Format(
 // Key names an API key.
 func Key(key *models.APIKey) Party { return Party{"api_key", ids.APIKey.Format(key.ID), key.Name} }
 
+// Role names a role.
+func Role(role *models.Role) Party { return Party{"role", ids.Role.Format(role.ID), role.Name} }
+
+// Invitation names an invitation.
+func Invitation(invitation *models.Invitation) Party {
+	return Party{"invitation", ids.Invitation.Format(invitation.ID), invitation.Email}
+}
+
+// Origin names an allowed origin.
+func Origin(origin *models.AllowedOrigin) Party {
+	return Party{"allowed_origin", ids.Origin.Format(origin.ID), origin.Origin}
+}
+
 // Event is one thing that happened. Nothing in it may be a secret, or text typed into a login form.
 type Event struct {
 	Action        string

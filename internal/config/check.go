@@ -5,6 +5,9 @@ import (
 	"fmt"
 	"maps"
 	"net"
+	"net/mail"
+	"net/url"
+	"reflect"
 	"slices"
 	"strconv"
 	"strings"
@@ -42,17 +45,30 @@ func (l *loader) check(c *Config) {
 	between(l, "passwords.queue", c.Passwords.Queue, 0, 100_000)
 
 	between(l, "rate_limits.window", c.RateLimits.Window, time.Second, day)
-	between(l, "rate_limits.account_address", c.RateLimits.AccountAddress, 1, maxLimit)
-	between(l, "rate_limits.account", c.RateLimits.Account, 1, maxLimit)
-	between(l, "rate_limits.address", c.RateLimits.Address, 1, maxLimit)
-	between(l, "rate_limits.redirects", c.RateLimits.Redirects, 1, maxLimit)
+	for field, value := range reflect.ValueOf(c.RateLimits).Fields() {
+		if value.Kind() == reflect.Int {
+			between(l, "rate_limits."+field.Tag.Get("yaml"), value.Int(), 1, 1_000_000)
+		}
+	}
+	l.checkSMTP(c.SMTP)
 	between(l, "audit.retention", c.Audit.Retention, time.Second, 3650*day)
 	for _, key := range slices.Sorted(maps.Keys(c.Providers)) {
 		l.checkProvider(key, c.Providers[key])
 	}
 }
 
-const maxLimit = 1_000_000
+func (l *loader) checkSMTP(settings SMTP) {
+	if settings.URL == "" && settings.From == "" {
+		return
+	}
+	if _, err := mail.ParseAddress(settings.From); err != nil {
+		l.fail("smtp.from", "must be an address, such as Shop <staff@shop.example>")
+	}
+	address, err := url.Parse(settings.URL)
+	if settings.URL != "" && (err != nil || address.Scheme != "smtp" && address.Scheme != "smtps" || address.Hostname() == "" || address.RawQuery != "") {
+		l.fail("smtp.url", "must look like smtp://user:password@host:587 or smtps://…, with special characters percent-encoded")
+	}
+}
 
 func (l *loader) checkAddresses(c *Config) {
 	l.checkListener("addr", c.Addr)

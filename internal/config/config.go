@@ -25,6 +25,7 @@ type Config struct {
 	Refresh        Refresh        `yaml:"refresh"`
 	Passwords      Passwords      `yaml:"passwords"`
 	RateLimits     RateLimits     `yaml:"rate_limits"`
+	SMTP           SMTP           `yaml:"smtp"`
 	Audit          Audit          `yaml:"audit"`
 	Spree          Spree          `yaml:"spree"`
 
@@ -76,6 +77,19 @@ type RateLimits struct {
 	Account        int           `yaml:"account"`
 	Address        int           `yaml:"address"`
 	Redirects      int           `yaml:"redirects"`
+	Resets         int           `yaml:"resets"`
+	ResetsAccount  int           `yaml:"resets_account"`
+	ResetsAddress  int           `yaml:"resets_address"`
+	Invitations    int           `yaml:"invitations"`
+}
+
+// SMTP says how mail is sent.
+type SMTP struct {
+	URL    string `yaml:"url"`
+	From   string `yaml:"from"`
+	CAFile string `yaml:"ca_file"`
+	// AllowPlain lets mail go unencrypted to a server that is not on loopback.
+	AllowPlain bool `yaml:"allow_plain"`
 }
 
 // Audit says how long events are kept.
@@ -100,10 +114,13 @@ func defaults() *Config {
 		JWT:          AccessToken{TTL: 5 * time.Minute, Algorithm: "HS256"},
 		Refresh:      Refresh{TTL: 30 * day, MaxAge: 90 * day, Grace: time.Minute, Recovery: 15 * time.Minute, SameSite: "auto"},
 		// Each argon2id worker holds 19 MiB, so a large machine does not get one for every core.
-		Passwords:  Passwords{Algorithm: "argon2id", BcryptCost: 12, Workers: min(runtime.GOMAXPROCS(0), 8), Queue: 256},
-		RateLimits: RateLimits{Enabled: true, Window: 15 * time.Minute, AccountAddress: 5, Account: 25, Address: 100, Redirects: 300},
-		Audit:      Audit{Retention: 365 * day},
-		Providers:  map[string]*Provider{},
+		Passwords: Passwords{Algorithm: "argon2id", BcryptCost: 12, Workers: min(runtime.GOMAXPROCS(0), 8), Queue: 256},
+		RateLimits: RateLimits{
+			Enabled: true, Window: 15 * time.Minute, AccountAddress: 5, Account: 25, Address: 100,
+			Redirects: 300, Resets: 5, ResetsAccount: 10, ResetsAddress: 20, Invitations: 20,
+		},
+		Audit:     Audit{Retention: 365 * day},
+		Providers: map[string]*Provider{},
 	}
 }
 

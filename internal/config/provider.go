@@ -36,7 +36,7 @@ type Provider struct {
 	EmailVerifiedClaim string `yaml:"email_verified_claim" for:"jwt oidc"`
 	FirstNameClaim     string `yaml:"first_name_claim"     for:"jwt oidc saml"`
 	LastNameClaim      string `yaml:"last_name_claim"      for:"jwt oidc saml"`
-	GroupsClaim        string `yaml:"groups_claim"`
+	GroupsClaim        string `yaml:"groups_claim"         for:"jwt oidc saml"`
 
 	Issuer     string   `yaml:"issuer"     for:"jwt oidc"`
 	Algorithms []string `yaml:"algorithms" for:"jwt oidc"`

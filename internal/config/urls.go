@@ -3,6 +3,7 @@ package config
 import (
 	"cmp"
 	"net"
+	"slices"
 	"strings"
 )
 
@@ -32,3 +33,9 @@ func (c *Config) PageURL(path string) string { return cmp.Or(c.DashboardURL, c.P
 
 // HomeURL is where a finished sign-in leads.
 func (c *Config) HomeURL() string { return cmp.Or(c.DashboardURL, c.PublicURL+"/account") }
+
+// Trusts reports whether a browser origin may use the cookie and receive a reset link.
+func (c *Config) Trusts(origin string) bool {
+	isOriginOf := func(address string) bool { return address == origin || strings.HasPrefix(address, origin+"/") }
+	return strings.Count(origin, "/") == 2 && (isOriginOf(c.PublicURL) || isOriginOf(c.DashboardURL) || slices.Contains(c.TrustedOrigins, origin))
+}

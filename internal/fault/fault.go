@@ -25,6 +25,9 @@ const (
 	MethodNotAllowed       Code = "method_not_allowed"
 	RequestTooLarge        Code = "request_too_large"
 	ValidationError        Code = "validation_error"
+	ParameterMissing       Code = "parameter_missing"
+	ResetTokenInvalid      Code = "password_reset_token_invalid"
+	IdempotencyKeyReused   Code = "idempotency_key_reused"
 	RateLimitExceeded      Code = "rate_limit_exceeded"
 	ServiceUnavailable     Code = "service_unavailable"
 )

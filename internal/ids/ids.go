@@ -6,6 +6,7 @@ package ids
 import (
 	"math"
 	"slices"
+	"strconv"
 	"strings"
 )
 
@@ -98,4 +99,13 @@ func encode(key int64, offset int) string {
 		code = append(code, rotated.padding[:minLength-len(code)]...)
 	}
 	return string(code)
+}
+
+// Loose is Parse for where Spree also takes a bare integer. It returns 0, which is no record's key, for anything else.
+func (k Kind) Loose(id string) int64 {
+	if key, err := strconv.ParseInt(id, 10, 64); err == nil {
+		return key
+	}
+	key, _ := k.Parse(id)
+	return key
 }

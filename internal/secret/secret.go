@@ -5,7 +5,9 @@ import (
 	"crypto/hmac"
 	"crypto/rand"
 	"crypto/sha256"
+	"encoding/base32"
 	"encoding/hex"
+	"strings"
 )
 
 // MinLength is the fewest bytes in a secret.
@@ -26,6 +28,14 @@ func (k Key) MAC(message []byte) []byte {
 
 // Digest is MAC in hex, for values that are guessable and must not be readable in the database.
 func (k Key) Digest(value string) string { return hex.EncodeToString(k.MAC([]byte(value))) }
+
+// Token derives a token for a link, so that the link can be made again without being stored.
+func (k Key) Token(value string) string {
+	return strings.ToLower(base32.StdEncoding.EncodeToString(k.MAC([]byte(value))[:20]))
+}
+
+// Equal compares tokens in constant time.
+func Equal(a, b string) bool { return hmac.Equal([]byte(a), []byte(b)) }
 
 // Digest is what the database keeps of a random token. It needs no key, so it outlives a change of secret.
 func Digest(token string) string {

@@ -10,6 +10,7 @@ import (
 	"github.com/spree-auth-go/spree-auth/internal/audit"
 	"github.com/spree-auth-go/spree-auth/internal/config"
 	"github.com/spree-auth-go/spree-auth/internal/fault"
+	"github.com/spree-auth-go/spree-auth/internal/invite"
 	"github.com/spree-auth-go/spree-auth/internal/text"
 	"github.com/spree-auth-go/spree-auth/models"
 	"github.com/spree-auth-go/spree-auth/strategies"
@@ -26,8 +27,11 @@ type linking struct {
 	provider string
 	policy   *config.Provider
 	identity strategies.Identity
-	// mapped is what the provider's role_mapping gives this identity, or nil if it has no mapping.
-	mapped *mappedRoles
+	// store is that of the provider's role_mapping, or nil if it has none, and mapped the roles that it gives this identity.
+	store  *models.Store
+	mapped map[int64]*models.Role
+	// invitations are those that the identity's proved address can accept.
+	invitations []*models.Invitation
 }
 
 // claimIdentity is the one rule for which account an external identity opens.
@@ -43,13 +47,65 @@ func (s *Service) claimIdentity(ctx context.Context, tx *models.Tx, provider str
 	if err := tx.LockName("identity " + provider + " " + identity.Subject); err != nil {
 		return nil, err
 	}
+	if err := l.lockStores(); err != nil {
+		return nil, err
+	}
 	if l.mapped, err = l.mapRoles(s.Log); err != nil {
 		return nil, err
 	}
 	if user, err = l.findUser(); err != nil {
 		return nil, err
 	}
+	if err := l.acceptInvitations(user); err != nil {
+		return nil, err
+	}
 	return user, l.syncRoles(user)
+}
+
+// lockStores locks, in one order and before any user, the stores whose roles may change, and then reads the invitations.
+func (l *linking) lockStores() (err error) {
+	var pending []models.Invitation
+	if email, unproved := l.provedEmail(); unproved == nil {
+		if pending, err = l.tx.PendingInvitations(email); err != nil {
+			return err
+		}
+		pending = slices.DeleteFunc(pending, func(invitation models.Invitation) bool { return !text.SameMailbox(email, invitation.Email) })
+	}
+	var storeIDs []int64
+	for _, invitation := range pending {
+		storeIDs = append(storeIDs, invitation.StoreID)
+	}
+	if len(l.policy.RoleMapping) > 0 {
+		if l.store, err = MappingStore(l.tx, l.policy); err != nil {
+			return err
+		}
+		storeIDs = append(storeIDs, l.store.ID)
+	}
+	for _, id := range slices.Compact(slices.Sorted(slices.Values(storeIDs))) {
+		if err := l.tx.LockStore(id); err != nil {
+			return err
+		}
+	}
+	for _, invitation := range pending {
+		if standing, err := invite.Standing(l.tx, invitation.ID); err != nil {
+			return err
+		} else if standing != nil {
+			l.invitations = append(l.invitations, standing)
+		}
+	}
+	return nil
+}
+
+// acceptInvitations passes over those of an address that a known subject has now, but its account does not.
+func (l *linking) acceptInvitations(user *models.User) error {
+	for _, invitation := range l.invitations {
+		if invitation.EmailKey == user.EmailKey {
+			if err := invite.Accept(l.ctx, l.tx, invitation, user); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
 }
 
 func (l *linking) findUser() (*models.User, error) {
@@ -107,18 +163,23 @@ func (l *linking) provedEmail() (string, error) {
 }
 
 func (l *linking) provision(email string) (*models.User, error) {
-	if !l.policy.Provision {
+	var storeID int64
+	switch {
+	case len(l.invitations) > 0:
+		storeID = l.invitations[0].StoreID
+	case !l.policy.Provision:
 		return nil, noAccount("no account has this email")
-	}
-	if len(l.mapped.roles) == 0 {
+	case len(l.mapped) == 0:
 		return nil, noAccount("no account has this email, and none of the groups is mapped to a role")
+	default:
+		storeID = l.store.ID
 	}
 	name := func(given string) *string { return models.Optional(text.Clip(text.Squish(given), text.MaxName)) }
 	user := &models.User{Email: email, EmailProved: true, FirstName: name(l.identity.FirstName), LastName: name(l.identity.LastName)}
 	if err := l.tx.CreateUser(user); err != nil {
 		return nil, err
 	}
-	return user, l.record(l.mapped.storeID, "staff.created", user, "")
+	return user, l.record(storeID, "staff.created", user, "")
 }
 
 func (l *linking) record(storeID int64, action string, user *models.User, detail string) error {

@@ -8,6 +8,7 @@ import (
 	"net/url"
 	"time"
 
+	"github.com/spree-auth-go/spree-auth/internal/config"
 	"github.com/spree-auth-go/spree-auth/internal/fault"
 	"github.com/spree-auth-go/spree-auth/internal/secret"
 	"github.com/spree-auth-go/spree-auth/internal/text"
@@ -68,6 +69,9 @@ func (s *Service) Complete(ctx context.Context, back Return) (*Grant, error) {
 // response, and returns a new state with which the browser must come to Complete. The state is new because whoever
 // began the sign-in knows the old one, and may not be the person who has just proved who they are.
 func (s *Service) CompletePosted(ctx context.Context, back Return) (grant *Grant, nextState string, err error) {
+	if s.Config.Provider(back.Provider).Type != config.SAML {
+		return nil, "", errState
+	}
 	browser := ""
 	if back.Browser != "" {
 		browser = secret.Digest(back.Browser)

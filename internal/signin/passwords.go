@@ -30,21 +30,23 @@ func (p *Passwords) Authenticate(ctx context.Context, request strategies.Request
 	if err != nil {
 		return strategies.Identity{}, err
 	}
-	return strategies.Identity{Subject: passwordSubject(user), Email: user.Email}, nil
+	return strategies.Identity{Subject: fmt.Sprint(user.ID, user.PasswordVersion), Email: user.Email}, nil
 }
 
-// passwordSubject changes with the password, so a login that races a reset cannot outlive it.
-func passwordSubject(user *models.User) string {
-	return fmt.Sprintf("%d/%d", user.ID, user.PasswordVersion)
-}
-
+// claimPassword reads the subject that Authenticate wrote.
 func claimPassword(tx *models.Tx, identity strategies.Identity) (*models.User, error) {
-	user, err := tx.UserByEmail(identity.Email)
-	if user != nil {
-		user, err = tx.LockUser(user.ID)
+	var checked models.User
+	if _, err := fmt.Sscan(identity.Subject, &checked.ID, &checked.PasswordVersion); err != nil {
+		return nil, err
 	}
-	if err == nil && (user == nil || passwordSubject(user) != identity.Subject) {
-		return nil, ErrWrongPassword.Because(errors.New("the password changed during the login"))
+	return lockChecked(tx, &checked)
+}
+
+// lockChecked locks a user whose password was right a moment ago, so that a login which races a reset cannot outlive it.
+func lockChecked(tx *models.Tx, checked *models.User) (*models.User, error) {
+	user, err := tx.LockUser(checked.ID)
+	if err == nil && (user == nil || user.PasswordVersion != checked.PasswordVersion) {
+		return nil, ErrWrongPassword.Because(errors.New("the password changed while it was being checked"))
 	}
 	return user, err
 }

@@ -13,13 +13,7 @@ import (
 )
 
 var errGroupsUnknown = fault.New(fault.AuthenticationFailed, "The provider did not send your groups, so your roles cannot be worked out").
-	Because(errors.New("the provider left the groups out, as Entra does past 200 (150 in SAML); send app roles, or only the groups assigned to the application"))
-
-// mappedRoles are the roles that an identity's groups give it in the provider's store.
-type mappedRoles struct {
-	storeID int64
-	roles   map[int64]*models.Role
-}
+	Because(errors.New("the provider left the groups out, as a thin ID token does, and Entra past 200 (150 in SAML); put them in the token, or send app roles"))
 
 // MappingStore returns the store whose roles a provider's role_mapping names.
 func MappingStore(tx *models.Tx, policy *config.Provider) (*models.Store, error) {
@@ -33,34 +27,23 @@ func MappingStore(tx *models.Tx, policy *config.Provider) (*models.Store, error)
 	return store, err
 }
 
-// mapRoles also locks the store, which must come before any user is locked.
-func (l *linking) mapRoles(log *slog.Logger) (*mappedRoles, error) {
-	if len(l.policy.RoleMapping) == 0 {
-		return nil, nil
-	}
-	if l.identity.GroupsUnknown {
+func (l *linking) mapRoles(log *slog.Logger) (map[int64]*models.Role, error) {
+	if l.store != nil && l.identity.GroupsUnknown {
 		return nil, errGroupsUnknown
 	}
-	store, err := MappingStore(l.tx, l.policy)
-	if err != nil {
-		return nil, err
-	}
-	if err := l.tx.LockStore(store.ID); err != nil {
-		return nil, err
-	}
-	mapped := &mappedRoles{storeID: store.ID, roles: map[int64]*models.Role{}}
+	mapped := map[int64]*models.Role{}
 	for group, name := range l.policy.RoleMapping {
 		anyCase := config.GUID.MatchString(group)
 		if !slices.ContainsFunc(l.identity.Groups, func(held string) bool { return held == group || anyCase && strings.EqualFold(held, group) }) {
 			continue
 		}
-		switch role, err := l.tx.RoleByName(store.ID, name); {
+		switch role, err := l.tx.RoleByName(l.store.ID, name); {
 		case err != nil:
 			return nil, err
 		case role == nil:
 			log.WarnContext(l.ctx, "role_mapping names a role that the store does not have", "provider", l.provider, "role", name)
 		default:
-			mapped.roles[role.ID] = role
+			mapped[role.ID] = role
 		}
 	}
 	return mapped, nil
@@ -68,22 +51,22 @@ func (l *linking) mapRoles(log *slog.Logger) (*mappedRoles, error) {
 
 // syncRoles makes the roles that this provider gave follow the groups. Roles from anywhere else are left alone.
 func (l *linking) syncRoles(user *models.User) error {
-	if l.mapped == nil {
+	if l.store == nil {
 		return nil
 	}
 	account, err := l.tx.Account(user)
 	if err != nil {
 		return err
 	}
-	for _, grant := range account.In(l.mapped.storeID) {
-		if grant.Provider == l.provider && l.mapped.roles[grant.RoleID] == nil {
+	for _, grant := range account.In(l.store.ID) {
+		if grant.Provider == l.provider && l.mapped[grant.RoleID] == nil {
 			err := errors.Join(l.tx.Unassign(user.ID, grant.RoleID), l.record(grant.StoreID, "staff.role_revoked", user, grant.RoleName))
 			if err != nil {
 				return err
 			}
 		}
 	}
-	for id, role := range l.mapped.roles {
+	for id, role := range l.mapped {
 		if !account.Has(id) {
 			assignment := models.Assignment{UserID: user.ID, RoleID: id, Provider: l.provider}
 			if err := errors.Join(l.tx.Assign(assignment), l.record(role.StoreID, "staff.role_granted", user, role.Name)); err != nil {

@@ -12,6 +12,8 @@ import (
 	"github.com/spree-auth-go/spree-auth/internal/clock"
 	"github.com/spree-auth-go/spree-auth/internal/config"
 	"github.com/spree-auth-go/spree-auth/internal/fault"
+	"github.com/spree-auth-go/spree-auth/internal/invite"
+	"github.com/spree-auth-go/spree-auth/internal/mail"
 	"github.com/spree-auth-go/spree-auth/internal/secret"
 	"github.com/spree-auth-go/spree-auth/internal/throttle"
 	"github.com/spree-auth-go/spree-auth/internal/token"
@@ -31,7 +33,11 @@ type Service struct {
 	JWTs       *token.JWTs
 	RefreshKey secret.Key
 	// FlowKey seals what a browser's sign-in keeps between its two requests.
-	FlowKey secret.Key
+	FlowKey     secret.Key
+	ResetKey    secret.Key
+	Passwords   *Passwords
+	Invitations *invite.Links
+	Outbox      *mail.Outbox
 }
 
 // Grant is what a sign-in or a refresh gives.
@@ -48,10 +54,12 @@ type Proof struct {
 	Provider string
 	// StoreID is the store of the session, or zero for the user's usual one.
 	StoreID int64
-	// Claim returns the user, from LockUser or newly made. It runs in the sign-in's transaction, so whatever it
-	// spends or changes is undone if a later check refuses.
-	Claim func(tx *models.Tx) (*models.User, error)
+	Claim   Claim
 }
+
+// Claim returns the user, from LockUser or newly made. It runs in the sign-in's transaction, so whatever it spends or
+// changes is undone if a later check refuses.
+type Claim func(tx *models.Tx) (*models.User, error)
 
 // Finish ends every way in, so that none can forget a check.
 func (s *Service) Finish(ctx context.Context, proof Proof) (*Grant, error) {

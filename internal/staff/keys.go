@@ -2,6 +2,7 @@ package staff
 
 import (
 	"context"
+	"slices"
 	"strings"
 
 	"github.com/spree-auth-go/spree-auth/internal/access"
@@ -18,8 +19,8 @@ const shownPrefix = 12
 
 // NewKey is an API key to make.
 type NewKey struct {
-	Name, Type string
-	Scopes     []string
+	Name, Type, Channel string
+	Scopes              []string
 }
 
 // IssuedKey is a new key with its token, which is never seen again if the key is secret.
@@ -34,49 +35,110 @@ func (s *Service) CreateKey(ctx context.Context, caller *access.Caller, request 
 }
 
 func (c change) createKey(request NewKey) (*IssuedKey, error) {
-	scopes, unknown := cleanKeys(request.Scopes, access.IsScope)
-	key := &IssuedKey{APIKey: &models.APIKey{StoreID: c.caller.StoreID, Name: text.Squish(request.Name), KeyType: request.Type, Scopes: scopes}}
+	key := &IssuedKey{APIKey: &models.APIKey{StoreID: c.caller.StoreID, Name: text.Squish(request.Name), KeyType: request.Type}}
 	var fields fault.Fields
 	fields.Add("name", text.NameProblem(key.Name))
-	if unknown != "" {
-		fields.Add("scopes", "contains unknown scopes: "+unknown)
+	switch {
+	case request.Type == models.SecretKey:
+		if err := c.makeSecret(key, request, &fields); err != nil {
+			return nil, err
+		}
+	case request.Channel != "":
+		return nil, fault.NotFound("Channel")
+	default:
+		key.Token = "pk_" + secret.Token()
+		key.PublishableToken = &key.Token
 	}
 	if err := fields.Err(); err != nil {
 		return nil, err
 	}
-	key.Token = "sk_" + secret.Token()
-	key.TokenDigest, key.TokenPrefix = new(secret.Digest(key.Token)), new(key.Token[:shownPrefix])
+	if creator := c.caller.Account; creator != nil {
+		key.CreatedByID, key.CreatedByEmail = &creator.ID, &creator.Email
+	}
 	if err := c.SaveAPIKey(key.APIKey); err != nil {
 		return nil, err
 	}
-	return key, c.record("api_key.created", audit.Key(key.APIKey), strings.Join(scopes, ", "))
+	return key, c.record("api_key.created", audit.Key(key.APIKey), strings.Join(key.Scopes, ", "))
+}
+
+func (c change) makeSecret(key *IssuedKey, request NewKey, fields *fault.Fields) error {
+	var unknown string
+	switch key.Scopes, unknown = cleanKeys(request.Scopes, access.IsScope); {
+	case unknown != "":
+		fields.Add("scopes", "contains unknown scopes: "+unknown)
+	case len(key.Scopes) == 0 && !c.caller.IsOperator():
+		fields.Add("scopes", fault.Blank)
+	}
+	if request.Channel != "" {
+		fields.Add("channel", "can only be set on publishable keys")
+	}
+	key.Token = "sk_" + secret.Token()
+	key.TokenDigest, key.TokenPrefix = new(secret.Digest(key.Token)), new(key.Token[:shownPrefix])
+
+	excess := slices.DeleteFunc(slices.Clone(key.Scopes), func(scope string) bool { return c.caller.Held.Covers(access.SetOf(scope)) })
+	if len(excess) == 0 {
+		return nil
+	}
+	// As in Spree, a user is told the permissions that they lack, and a key the scopes that it asked for.
+	if lacking := (access.SetOf(excess...) &^ c.caller.Held).Keys(); c.caller.Account != nil && len(lacking) > 0 {
+		excess = lacking
+	}
+	return beyondOwn("Cannot grant scopes beyond your own: ", "excess_scopes", excess)
+}
+
+// RenameKey changes a key's name, unless name is nil.
+func (s *Service) RenameKey(ctx context.Context, caller *access.Caller, id string, name *string) (*models.APIKey, error) {
+	return inStore(ctx, s, caller, func(c change) (*models.APIKey, error) {
+		key, err := Key(c.Tx, caller, id)
+		if err != nil || name == nil {
+			return key, err
+		}
+		key.Name = text.Squish(*name)
+		if err := fault.Invalid("name", text.NameProblem(key.Name)); err != nil {
+			return nil, err
+		}
+		return key, c.saveKey("api_key.updated", key)
+	})
+}
+
+func (c change) saveKey(action string, key *models.APIKey) error {
+	if err := c.SaveAPIKey(key); err != nil {
+		return err
+	}
+	return c.record(action, audit.Key(key), "")
 }
 
 // RevokeKey stops a key from working. Revoking it again changes nothing.
 func (s *Service) RevokeKey(ctx context.Context, caller *access.Caller, id string) (*models.APIKey, error) {
 	return inStore(ctx, s, caller, func(c change) (*models.APIKey, error) {
-		key, err := findKey(c.Tx, caller, id)
+		key, err := Key(c.Tx, caller, id)
 		if err != nil || key.RevokedAt != nil {
 			return key, err
 		}
 		key.RevokedAt = &c.Now
-		if err := c.SaveAPIKey(key); err != nil {
-			return nil, err
-		}
-		return key, c.record("api_key.revoked", audit.Key(key), "")
+		return key, c.saveKey("api_key.revoked", key)
 	})
 }
 
-func findKey(tx *models.Tx, caller *access.Caller, id string) (*models.APIKey, error) {
+// DeleteKey deletes a key.
+func (s *Service) DeleteKey(ctx context.Context, caller *access.Caller, id string) error {
+	return remove(ctx, s, caller, id, Key, func(c change, key *models.APIKey) error {
+		if err := c.DeleteAPIKey(key); err != nil {
+			return err
+		}
+		return c.record("api_key.deleted", audit.Key(key), "")
+	})
+}
+
+// Key finds a key of the caller's store.
+func Key(tx *models.Tx, caller *access.Caller, id string) (*models.APIKey, error) {
 	return find(tx.APIKey, caller, ids.APIKey, id, "Api key")
 }
 
-// find loads a record of the caller's store by its prefixed id.
-func find[T any](load func(storeID, id int64) (*T, error), caller *access.Caller, kind ids.Kind, id, name string) (*T, error) {
-	key, _ := kind.Parse(id)
-	record, err := load(caller.StoreID, key)
-	if err == nil && record == nil {
-		return nil, fault.NotFound(name)
+// CurrentKey returns the whole record of the key that the caller sent.
+func (s *Service) CurrentKey(ctx context.Context, caller *access.Caller) (*models.APIKey, error) {
+	if caller.Key == nil {
+		return nil, fault.New(fault.RecordNotFound, "No API key authenticated this request")
 	}
-	return record, err
+	return models.Get(ctx, s.DB, func(tx *models.Tx) (*models.APIKey, error) { return Key(tx, caller, ids.APIKey.Format(caller.Key.ID)) })
 }

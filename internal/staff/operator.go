@@ -37,8 +37,8 @@ func (s *Service) prepareUser(ctx context.Context, request NewUser) (user *model
 	user = &models.User{
 		Email:       text.Email(request.Email),
 		EmailProved: true,
-		FirstName:   optionalName(&fields, "first_name", request.FirstName),
-		LastName:    optionalName(&fields, "last_name", request.LastName),
+		FirstName:   text.OptionalName(&fields, "first_name", request.FirstName),
+		LastName:    text.OptionalName(&fields, "last_name", request.LastName),
 	}
 	fields.Add("email", text.EmailProblem(user.Email))
 	if request.Password != nil {
@@ -48,12 +48,6 @@ func (s *Service) prepareUser(ctx context.Context, request NewUser) (user *model
 		user.PasswordDigest, err = s.Hasher.Hash(ctx, *request.Password)
 	}
 	return user, err
-}
-
-func optionalName(fields *fault.Fields, field, name string) *string {
-	name = text.Squish(name)
-	fields.Add(field, text.Problem(name, text.MaxName))
-	return models.Optional(name)
 }
 
 func (c change) createUser(user *models.User, roleName string) (*models.Account, error) {
@@ -125,10 +119,7 @@ func (c change) grantByName(user *models.User, roleName string) error {
 	if err != nil {
 		return err
 	}
-	if err := c.Assign(models.Assignment{UserID: user.ID, RoleID: role.ID}); err != nil {
-		return err
-	}
-	return c.record("staff.role_granted", audit.User(user), role.Name)
+	return c.grant(user, role)
 }
 
 // Grant gives an account a role in the store.
@@ -146,10 +137,7 @@ func (s *Service) Revoke(ctx context.Context, storeID int64, email, roleName str
 		if account, err := c.Account(user); err != nil || !account.Has(role.ID) {
 			return err
 		}
-		if err := c.Unassign(user.ID, role.ID); err != nil {
-			return err
-		}
-		return c.record("staff.role_revoked", audit.User(user), role.Name)
+		return c.revoke(user, role.ID, role.Name)
 	})
 }
 

@@ -10,6 +10,8 @@ import (
 	"github.com/spree-auth-go/spree-auth/internal/access"
 	"github.com/spree-auth-go/spree-auth/internal/audit"
 	"github.com/spree-auth-go/spree-auth/internal/fault"
+	"github.com/spree-auth-go/spree-auth/internal/ids"
+	"github.com/spree-auth-go/spree-auth/internal/mail"
 	"github.com/spree-auth-go/spree-auth/internal/password"
 	"github.com/spree-auth-go/spree-auth/internal/text"
 	"github.com/spree-auth-go/spree-auth/internal/throttle"
@@ -23,6 +25,7 @@ type Service struct {
 	DB     *models.DB
 	Hasher *password.Hasher
 	Limits *throttle.Limits
+	Outbox *mail.Outbox
 }
 
 // change is one transaction of one caller, who has the store to themselves while it lasts.
@@ -43,6 +46,30 @@ func inStore[T any](ctx context.Context, s *Service, caller *access.Caller, work
 
 func (c change) record(action string, target audit.Party, detail string) error {
 	return audit.Record(c.ctx, c.Tx, c.caller.StoreID, audit.Event{Action: action, Actor: c.caller.Actor(), Target: target, Detail: detail})
+}
+
+// find loads a record of the caller's store by its prefixed id.
+func find[T any](load func(storeID, id int64) (*T, error), caller *access.Caller, kind ids.Kind, id, name string) (*T, error) {
+	key, _ := kind.Parse(id)
+	record, err := load(caller.StoreID, key)
+	if err == nil && record == nil {
+		return nil, fault.NotFound(name)
+	}
+	return record, err
+}
+
+// remove finds a record and hands it to work, which deletes it.
+func remove[T any](ctx context.Context, s *Service, caller *access.Caller, id string,
+	load func(*models.Tx, *access.Caller, string) (*T, error), work func(change, *T) error,
+) error {
+	_, err := inStore(ctx, s, caller, func(c change) (*T, error) {
+		record, err := load(c.Tx, caller, id)
+		if err != nil {
+			return nil, err
+		}
+		return record, work(c, record)
+	})
+	return err
 }
 
 var storeCode = regexp.MustCompile(`^[a-z0-9][a-z0-9_-]{0,63}$`)

@@ -65,6 +65,15 @@ func NameProblem(s string) string {
 	return Problem(s, MaxName)
 }
 
+// OptionalName cleans a name that is nil when blank, and adds any problem with it to fields.
+func OptionalName(fields *fault.Fields, field, name string) *string {
+	if name = Squish(name); name == "" {
+		return nil
+	}
+	fields.Add(field, Problem(name, MaxName))
+	return &name
+}
+
 // Clip makes storable text of something that we record but do not refuse, such as a user agent.
 func Clip(s string, limit int) string {
 	runes := make([]rune, 0, min(len(s), limit))

@@ -24,6 +24,9 @@ const (
 	Login Kind = "login"
 	// Redirect counts sign-ins begun in a browser, each of which stores a row.
 	Redirect Kind = "redirect"
+	// Reset and Invitation count mails that were asked for.
+	Reset      Kind = "reset"
+	Invitation Kind = "invitation"
 )
 
 // knownFor is how long a sign-in spares its address from the account's limit.
@@ -31,7 +34,7 @@ const knownFor = 30 * 24 * time.Hour
 
 // rule holds the most attempts in a window; zero is no limit.
 type rule struct {
-	accountAddress, address int
+	accountAddress, account, address int
 	// stranger limits the account, from addresses that its owner has not signed in from.
 	stranger int
 }
@@ -48,8 +51,10 @@ type Limits struct {
 // New returns limits that store account names as digests under key.
 func New(db *models.DB, settings config.RateLimits, key secret.Key) *Limits {
 	return &Limits{db: db, settings: settings, key: key, rules: map[Kind]rule{
-		Login:    {accountAddress: settings.AccountAddress, stranger: settings.Account, address: settings.Address},
-		Redirect: {address: settings.Redirects},
+		Login:      {accountAddress: settings.AccountAddress, stranger: settings.Account, address: settings.Address},
+		Redirect:   {address: settings.Redirects},
+		Reset:      {accountAddress: settings.Resets, stranger: settings.ResetsAccount, address: settings.ResetsAddress},
+		Invitation: {account: settings.Invitations},
 	}}
 }
 
@@ -150,6 +155,7 @@ func (a Attempt) blockedFor(tx *models.Tx) (longest time.Duration, err error) {
 		limit int
 	}{
 		{row, limits.accountAddress},
+		{models.Attempt{Kind: row.Kind, Account: row.Account}, limits.account},
 		{models.Attempt{Kind: row.Kind, Account: row.Account}, limits.stranger},
 		{models.Attempt{Kind: row.Kind, Address: row.Address}, limits.address},
 	} {

@@ -1,3 +1,5 @@
+-- A column named *_fold holds another in lower case, for filters and sorting: the two databases would fold differently.
+
 CREATE TABLE stores (
   id {{id}},
   name TEXT NOT NULL,
@@ -24,6 +26,9 @@ CREATE TABLE admin_users (
   password_version BIGINT NOT NULL,
   first_name TEXT,
   last_name TEXT,
+  email_fold TEXT NOT NULL,
+  first_name_fold TEXT,
+  last_name_fold TEXT,
   selected_locale TEXT,
   disabled_at {{time}},
   created_at {{time}} NOT NULL,
@@ -65,6 +70,7 @@ CREATE TABLE api_keys (
   id {{id}},
   store_id BIGINT NOT NULL REFERENCES stores,
   name TEXT NOT NULL,
+  name_fold TEXT NOT NULL,
   key_type TEXT NOT NULL,
   publishable_token TEXT,
   token_digest TEXT UNIQUE,

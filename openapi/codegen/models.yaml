@@ -6,6 +6,6 @@ compatibility:
 output-options:
   skip-prune: true
   name-normalizer: ToCamelCaseWithInitialisms
-  additional-initialisms: [YAML, TOTP, OTP, SAML, JWK, JWKS]
+  additional-initialisms: [YAML, TOTP, OTP, SAML, JWK, JWKS, IDs]
   overlay:
     path: openapi/codegen/server-overlay.yaml

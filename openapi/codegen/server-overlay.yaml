@@ -8,7 +8,10 @@ actions:
       wrapper's plain 400, and login.require_api_key could not be turned off.
     target: $.paths.*.*.parameters[?(@.in == 'header')]
     remove: true
-  - target: $.paths.*.*.parameters[?(@['$ref'] == '#/components/parameters/StoreID')]
+  - target: $.paths.*.*.parameters[?(@['$ref'] == '#/components/parameters/StoreID' || @['$ref'] == '#/components/parameters/IdempotencyKey')]
+    remove: true
+  - description: Filters are read from the query by internal/listing. The generated binder cannot read q[id_in][].
+    target: $.paths.*.*.parameters[?(@['$ref'] == '#/components/parameters/Filter')]
     remove: true
   - description: An error without details leaves the field out.
     target: $.components.schemas.ErrorDetail.properties.details

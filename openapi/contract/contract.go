@@ -69,6 +69,9 @@ func Run(ctx context.Context, options Options) Report {
 		s.sessionCases()
 		s.routingCases()
 		s.derivedCases()
+		s.listCases()
+		s.originCases()
+		s.writeCases()
 	}
 	s.always("the suite ran to its end, and its sessions are over", func(t *trial) {
 		t.require(reached && ctx.Err() == nil, "every case to run", "an interruption")

@@ -78,11 +78,13 @@ func (s *suite) admitted(p probe, what string, body func(*trial, headers)) {
 			body(t, nil)
 		case p.Takes(openapi.Bearer) && s.session == nil:
 			t.skip("not signed in")
+		case p.OperationID == "getCurrentApiKey" && s.APIKey == "":
+			t.skip("no API key")
 		case p.Takes(openapi.Bearer) && !s.holds(p.Permission):
 			p.send(t, s.user(), nil).refused(http.StatusForbidden, "access_denied")
 			t.skip("the account lacks " + p.Permission + ", and is refused")
 		case p.Takes(openapi.Bearer):
-			body(t, s.user())
+			body(t, s.user().and(withKey(s.APIKey)))
 		case s.APIKey == "" && p.OperationID != "login":
 			t.skip("no API key")
 		default:

@@ -70,6 +70,9 @@ func lintOperation(op *openapi.Operation) (problems []string) {
 	if op.RequestBody != nil {
 		problems = append(problems, unnamed("the request body", op.RequestBody.Value.Content)...)
 	}
+	if op.Takes(openapi.Bearer) && op.Method != "GET" && !op.HasParam("Idempotency-Key") {
+		problems = append(problems, "needs the parameter IdempotencyKey, since Spree's SDK repeats writes")
+	}
 	for _, status := range guardStatuses(op) {
 		if op.Responses.Value(status) == nil {
 			problems = append(problems, "must declare "+status+", which the server can send before the handler runs")
@@ -86,7 +89,10 @@ func guardStatuses(op *openapi.Operation) []string {
 	if op.Takes(openapi.Bearer) {
 		statuses = append(statuses, "403", "404")
 	}
-	if op.BodySchema() != nil {
+	if op.UsesCookie() {
+		statuses = append(statuses, "403")
+	}
+	if op.BodySchema() != nil || op.HasParam("Idempotency-Key") {
 		statuses = append(statuses, "422")
 	}
 	return statuses

@@ -19,6 +19,7 @@ func TestTheSpecPassesAndEachRuleCanFail(t *testing.T) {
 		{"      summary: Sign in\n", "", "needs a summary"},
 		{"$ref: '#/components/schemas/LoginRequest'", "type: object", "the request body must be a $ref"},
 		{"- $ref: '#/components/schemas/ProviderLogin'", "- type: object", "each branch of oneOf"},
+		{"        - $ref: '#/components/parameters/IdempotencyKey'\n", "", "needs the parameter IdempotencyKey"},
 		{"'503':", "'502':", "must declare 503"},
 		{"`request_too_large`: ", "", "must list its error codes"},
 		{"required: [token, user]", "required: [token, usr]", "requires usr"},

@@ -6,7 +6,6 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
-	"maps"
 	"net/http"
 	"slices"
 	"strings"
@@ -25,9 +24,6 @@ func (s *strategy) oauth(provider *discovery) *oauth2.Config {
 		ClientID: s.settings.ClientID, ClientSecret: s.settings.ClientSecret, RedirectURL: s.callbackURL,
 		Endpoint: oauth2.Endpoint{AuthURL: provider.AuthorizationURL, TokenURL: provider.TokenURL},
 		Scopes:   []string{"openid", "email", "profile"},
-	}
-	if client.ClientSecret == "" {
-		client.Endpoint.AuthStyle = oauth2.AuthStyleInParams
 	}
 	scopes := s.settings.Scopes
 	if len(scopes) == 0 && len(s.settings.RoleMapping) > 0 && slices.Contains(provider.Scopes, "groups") {
@@ -97,21 +93,34 @@ func checkCallback(callback strategies.Callback, provider *discovery) error {
 
 var errClient = errors.New("the provider does not accept client_id and client_secret")
 
-// exchange reports the provider's error code alone: the rest of its answer may repeat the code or our secret.
+// exchange sends our secret as Basic credentials, and in the body if the client was registered that way. The
+// library's own detection would try again after any failure, and report only the second.
 func (s *strategy) exchange(ctx context.Context, provider *discovery, code, verifier string) (*oauth2.Token, error) {
-	ctx, cancel := context.WithTimeout(context.WithValue(ctx, oauth2.HTTPClient, s.client), remote.Timeout)
-	defer cancel()
-	tokens, err := s.oauth(provider).Exchange(ctx, code, oauth2.VerifierOption(verifier))
+	client := s.oauth(provider)
+	if client.ClientSecret != "" {
+		client.Endpoint.AuthStyle = oauth2.AuthStyleInHeader
+		tokens, err := s.exchangeAs(ctx, client, code, verifier)
+		if !errors.Is(err, errClient) {
+			return tokens, err
+		}
+	}
+	client.Endpoint.AuthStyle = oauth2.AuthStyleInParams
+	return s.exchangeAs(ctx, client, code, verifier)
+}
+
+// exchangeAs reports the provider's error code alone: the rest of its answer may repeat the code or our secret.
+func (s *strategy) exchangeAs(ctx context.Context, client *oauth2.Config, code, verifier string) (*oauth2.Token, error) {
+	tokens, err := client.Exchange(context.WithValue(ctx, oauth2.HTTPClient, s.client), code, oauth2.VerifierOption(verifier))
 	answer, answered := errors.AsType[*oauth2.RetrieveError](err)
 	switch {
 	case !answered:
 		return tokens, err
-	case answer.ErrorCode == "invalid_client" || answer.Response.StatusCode == http.StatusUnauthorized:
+	case answer.ErrorCode == "invalid_client" || answer.ErrorCode == "unauthorized_client" || answer.ErrorCode == "invalid_request" || answer.Response.StatusCode == http.StatusUnauthorized:
 		return nil, errClient
-	case answer.ErrorCode != "" && answer.Response.StatusCode < http.StatusTooManyRequests:
-		return nil, strategies.Refuse(fmt.Sprintf("the provider refused the code: %.64q", answer.ErrorCode))
+	case answer.ErrorCode == "invalid_grant":
+		return nil, strategies.Refuse("the provider refused the code: invalid_grant")
 	}
-	return nil, fmt.Errorf("the provider's token endpoint answered %d", answer.Response.StatusCode)
+	return nil, fmt.Errorf("the provider's token endpoint answered %d %.64q", answer.Response.StatusCode, answer.ErrorCode)
 }
 
 // checkClient offers a made-up code: a provider that gets as far as refusing the code has accepted the client.
@@ -138,20 +147,14 @@ func (s *strategy) addUserinfo(ctx context.Context, claims idtoken.Claims, addre
 	if err != nil {
 		return nil, err
 	}
-	var merged idtoken.Claims
+	var userinfo idtoken.Claims
 	decoder := json.NewDecoder(bytes.NewReader(document.Body))
 	decoder.UseNumber()
-	if decoder.Decode(&merged) != nil {
+	if decoder.Decode(&userinfo) != nil {
 		return nil, errors.New("the provider's userinfo is not JSON")
 	}
-	if subject := merged.Text("sub"); subject == "" || subject != claims.Text("sub") {
+	if subject := userinfo.Text("sub"); subject == "" || subject != claims.Text("sub") {
 		return nil, strategies.Refuse("userinfo describes another subject than the ID token")
 	}
-	// Userinfo must not vouch for the token's address when it speaks of another.
-	if email := claims.Text(s.names.Email); email != "" && email != merged.Text(s.names.Email) {
-		delete(merged, s.names.EmailVerified)
-	}
-	maps.DeleteFunc(claims, func(name string, _ any) bool { return claims[name] == nil })
-	maps.Copy(merged, claims)
-	return merged, nil
+	return claims.CompletedBy(userinfo, s.names), nil
 }

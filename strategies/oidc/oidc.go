@@ -76,7 +76,12 @@ func (s *strategy) Authenticate(ctx context.Context, request strategies.Request)
 	if err != nil {
 		return strategies.Identity{}, err
 	}
-	return s.identity(claims)
+	identity, err := s.identity(claims)
+	// A token that came with an access token may have left its groups to userinfo, which we cannot ask from here.
+	if claims["at_hash"] != nil && claims.Value(s.names.Groups) == nil && !s.isEntra(claims) {
+		identity.GroupsUnknown = true
+	}
+	return identity, err
 }
 
 // verify checks an ID token, and its nonce if one is expected.
@@ -91,11 +96,12 @@ func (s *strategy) verify(ctx context.Context, signed, nonce string) (idtoken.Cl
 	}
 	claims := token.Claims
 	switch party := claims.Text("azp"); {
-	case party != "" && party != s.settings.ClientID:
+	case claims["azp"] != nil && party != s.settings.ClientID:
 		return nil, strategies.Refuse(fmt.Sprintf("the token was issued to the client %.100q", party))
 	case nonce != "" && claims.Text("nonce") != nonce:
 		return nil, strategies.Refuse("the token's nonce is not that of this sign-in")
-	case strings.HasSuffix(strings.ToLower(token.Type), "at+jwt"), claims["events"] != nil, s.isEntra(claims) && claims["scp"] != nil:
+	case strings.HasSuffix(strings.ToLower(token.Type), "at+jwt"), claims.Text("typ") == "Bearer", claims["events"] != nil,
+		s.isEntra(claims) && claims["scp"] != nil:
 		return nil, strategies.Refuse("the token is an access or logout token, not an ID token")
 	}
 	return claims, s.checkIssuer(claims, provider.Issuer)

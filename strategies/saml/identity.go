@@ -61,7 +61,7 @@ func (s *strategy) identity(assertion *saml.Assertion) (strategies.Identity, err
 		LastName:  found.text(names.LastNameClaim, soapClaims+"surname", "last_name", "lastName", "sn", "urn:oid:2.5.4.4"),
 		Groups:    found.list(names.GroupsClaim, entraGroups, "groups", "memberOf"),
 	}
-	identity.GroupsUnknown = identity.Groups == nil && found[entraOverage] != nil && (names.GroupsClaim == "" || names.GroupsClaim == entraGroups)
+	identity.GroupsUnknown = identity.Groups == nil && found[entraOverage] != nil && (names.GroupsClaim == "" || strings.EqualFold(names.GroupsClaim, entraGroups))
 
 	nameID, isEmail := lastingNameID(assertion)
 	if identity.Email == "" && isEmail && names.EmailClaim == "" {

@@ -38,6 +38,9 @@ func (s *strategy) loadMetadata(ctx context.Context) (metadata *saml.EntityDescr
 	if metadata, err = samlsp.ParseMetadata(declaration.ReplaceAll(bytes.TrimSpace(document.Body), nil)); err != nil {
 		return nil, 0, fmt.Errorf("this is not a provider's SAML metadata: %w", err)
 	}
+	if until := metadata.ValidUntil; !until.IsZero() && until.Before(s.Clock.Now()) {
+		s.Log.WarnContext(ctx, "the provider's metadata is past its validUntil; get a new copy", "valid_until", until)
+	}
 	expiry := lastExpiry(metadata)
 	if expiry.IsZero() {
 		return nil, 0, errors.New("the metadata has no identity provider with a signing certificate")

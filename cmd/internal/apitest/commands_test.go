@@ -46,7 +46,7 @@ func TestBootstrapPrintsAWorkingCurlLineOnce(t *testing.T) {
 		equal(t, "output of the second start", stdout.String(), "")
 		w.anonymous().withKey(curl[2]).post("/auth/login", curl[3]).expect(200)
 		stop()
-	})
+	}, defaultHashes)
 }
 
 func TestTheDataFolderAndItsSecretArePrivateAndKept(t *testing.T) {

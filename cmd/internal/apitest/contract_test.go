@@ -3,6 +3,7 @@ package apitest
 import (
 	"bytes"
 	"encoding/xml"
+	"fmt"
 	"io"
 	"net/http"
 	"net/http/httptest"
@@ -49,12 +50,10 @@ func passes(t *testing.T, result outcome) {
 	}
 }
 
-var quickHashes = []string{"passwords.algorithm=bcrypt", "passwords.bcrypt_cost=4"}
-
 // records is all that a contract run must leave as it found it.
 func (w *world) records() string {
 	var values []string
-	for _, table := range []string{"stores", "admin_users", "roles", "assignments", "sessions"} {
+	for _, table := range []string{"stores", "admin_users", "roles", "assignments", "sessions", "invitations", "allowed_origins"} {
 		values = append(values, w.query("SELECT * FROM "+table)...)
 	}
 	return strings.Join(append(values, w.query("SELECT id, name, revoked_at FROM api_keys")...), " ")
@@ -64,8 +63,10 @@ func TestTheContractPassesThreeTimesRunningAndLeavesNothing(t *testing.T) {
 	onBoth(t, func(t *testing.T, w *world) {
 		w.signIn(ann)
 		before, address, junit := w.records(), w.proxy(faithful), filepath.Join(t.TempDir(), "junit.xml")
-		for range 3 {
-			result := w.contract(address, "--junit", junit)
+		for run := range 3 {
+			result := w.contract(address, "--junit", junit, fmt.Sprint("--write=", run > 0))
+			equal(t, "nothing is skipped", strings.Contains(result.stdout, " 0 skipped"), run > 0)
+			equal(t, "changes were made", w.query("SELECT count(*) FROM audit_events WHERE action NOT LIKE 'login.%' AND action NOT LIKE 'session.%' AND actor_type = 'admin_user'")[0] != "0", run > 0)
 			passes(t, result)
 			contains(t, result.stdout, "ok    POST /api/v3/admin/auth/login refuses a missing password", " 0 failed")
 			var report struct {
@@ -76,12 +77,12 @@ func TestTheContractPassesThreeTimesRunningAndLeavesNothing(t *testing.T) {
 		}
 		equal(t, "records", w.records(), before)
 		w.signIn(ann)
-	}, quickHashes...)
+	})
 }
 
 func TestTheContractFailsBehindAProxyThatTampers(t *testing.T) {
 	t.Parallel()
-	w := newWorld(t, "sqlite").set(quickHashes...).seed().serve()
+	w := newWorld(t, "sqlite").seed().serve()
 	inBody := func(old, replacement string) func(*http.Response, string) string {
 		return func(_ *http.Response, body string) string { return strings.Replace(body, old, replacement, 1) }
 	}
@@ -129,6 +130,15 @@ func TestTheContractFailsBehindAProxyThatTampers(t *testing.T) {
 	}
 }
 
+func TestTheContractPassesWithAnAccountThatHoldsLittle(t *testing.T) {
+	onBoth(t, func(t *testing.T, w *world) {
+		w.staffer(bo, "read_orders")
+		result := w.contract(w.proxy(faithful), "--email", bo, "--write")
+		passes(t, result)
+		contains(t, result.stdout, "the account lacks read_staff, and is refused")
+	})
+}
+
 func TestTheContractCostsAWrongPasswordOneFailure(t *testing.T) {
 	onBoth(t, func(t *testing.T, w *world) {
 		w.setPassword("changed since")
@@ -136,7 +146,7 @@ func TestTheContractCostsAWrongPasswordOneFailure(t *testing.T) {
 		equal(t, "exit code", result.code, 1)
 		contains(t, result.stdout, "expected 200, received 401 authentication_failed")
 		equal(t, "failed logins", w.query("SELECT count(*) FROM attempts WHERE kind = 'login'")[0], "1")
-	}, quickHashes...)
+	})
 }
 
 func TestFlagsTellTheContractAboutTheDeployment(t *testing.T) {
@@ -153,12 +163,12 @@ func TestFlagsTellTheContractAboutTheDeployment(t *testing.T) {
 		unreachable := w.contract(w.url)
 		equal(t, "exit code with no server", unreachable.code, 1)
 		contains(t, unreachable.stdout, "expected an answer")
-	}, quickHashes...)
+	})
 }
 
 func TestANewOperationGetsItsNegativeCasesFromTheSpec(t *testing.T) {
 	t.Parallel()
-	w := newWorld(t, "sqlite").set(quickHashes...).seed().serve()
+	w := newWorld(t, "sqlite").seed().serve()
 	extended := filepath.Join(t.TempDir(), "spec.yaml")
 	check(os.WriteFile(extended, bytes.Replace(openapi.YAML, []byte("\npaths:\n"), []byte(`
 paths:

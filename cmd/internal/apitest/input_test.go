@@ -116,7 +116,7 @@ func FuzzLoginBody(f *testing.F) {
 	for _, seed := range []string{goodLogin + "}", `{"provider":"badge","subject":1}`, `{"provider":null,"email":[]}`, "\xff\xfe{\x00}\x00", nested(40)} {
 		f.Add(seed)
 	}
-	w := newWorld(f, "sqlite").set("rate_limits.enabled=false", "passwords.algorithm=bcrypt", "passwords.bcrypt_cost=4", "log.level=error").withBadges().seed().serve()
+	w := newWorld(f, "sqlite").set("rate_limits.enabled=false", "log.level=error").withBadges().seed().serve()
 	f.Cleanup(func() { w.t = f })
 	f.Fuzz(func(t *testing.T, body string) {
 		w.t = t

@@ -106,7 +106,7 @@ func (i *issuer) ServeHTTP(out http.ResponseWriter, request *http.Request) {
 
 func (i *issuer) exchange(out http.ResponseWriter, request *http.Request) fields {
 	request.Body = http.MaxBytesReader(out, request.Body, 1<<20)
-	if _, password, _ := request.BasicAuth(); password != url.QueryEscape(clientSecret) {
+	if _, password, _ := request.BasicAuth(); password != url.QueryEscape(clientSecret) && (request.FormValue("client_id") != "by-post" || request.FormValue("client_secret") == "") {
 		out.WriteHeader(401)
 		return fields{"error": "invalid_client"}
 	}

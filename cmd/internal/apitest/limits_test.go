@@ -47,7 +47,7 @@ func TestOfThirtyParallelGuessesFiveLearnTheirResult(t *testing.T) {
 		replicas := []client{w.keyed(), w.serve().keyed()}
 		counts := statusCounts(together(30, func(i int) *answer { return replicas[i%2].login(ann, fmt.Sprint("guess ", i)) }))
 		equal(t, "statuses", fmt.Sprint(counts), "map[401:5 429:25]")
-	})
+	}, defaultHashes)
 }
 
 func TestParallelGuessesPastTheLimitAreNotEvenHashed(t *testing.T) {
@@ -55,7 +55,7 @@ func TestParallelGuessesPastTheLimitAreNotEvenHashed(t *testing.T) {
 		together(30, func(i int) *answer { return w.keyed().login(ann, fmt.Sprint("guess ", i)) })
 		hashes, _ := w.app.Hasher.Work()
 		equal(t, "hashes", hashes, 5)
-	}, "passwords.workers=30")
+	}, "passwords.workers=30", defaultHashes)
 }
 
 func TestARightGuessIsNotToldOnceOthersHaveReachedTheLimit(t *testing.T) {
@@ -70,7 +70,7 @@ func TestARightGuessIsNotToldOnceOthersHaveReachedTheLimit(t *testing.T) {
 		}
 		worker.Leave()
 		(<-answered).expect(429)
-	}, append(quickHashes, "passwords.workers=1")...)
+	}, "passwords.workers=1")
 }
 
 func TestASignInDoesNotRefillTheLooserLimits(t *testing.T) {
@@ -86,7 +86,7 @@ func TestASignInDoesNotRefillTheLooserLimits(t *testing.T) {
 func TestTwentyParallelRightLoginsAllSucceed(t *testing.T) {
 	onBoth(t, func(t *testing.T, w *world) {
 		equal(t, "successes", statusCounts(together(20, func(int) *answer { return w.keyed().login(ann, annPassword) }))[200], 20)
-	})
+	}, defaultHashes)
 }
 
 func TestTheAccountLimitSparesAddressesThatTheOwnerHasUsed(t *testing.T) {
@@ -138,7 +138,7 @@ func TestAFullHashQueueIsA503ThatCountsNoFailure(t *testing.T) {
 		}
 		equal(t, "failures counted", w.count("attempts"), fmt.Sprint(counts[401]))
 		w.signIn(ann)
-	}, "passwords.workers=1", "passwords.queue=1")
+	}, "passwords.workers=1", "passwords.queue=1", defaultHashes)
 }
 
 func TestWithTheDatabaseAwayNobodyIsRefusedOrSignedOut(t *testing.T) {

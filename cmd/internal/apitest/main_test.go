@@ -23,6 +23,8 @@ func TestMain(m *testing.M) {
 	check(flag.Set("rapid.seed", "20261220"))
 	check(flag.Set("rapid.checks", "20"))
 	check(flag.Set("rapid.nofailfile", "true"))
+	// Many tests wait for the outbox or a time-out, so more of them run at once than a small machine has cores.
+	check(flag.Set("test.parallel", "4"))
 	code := m.Run()
 	check(postgres.Close())
 	if unseen := checker.Unseen(); code == 0 && ranEverything() && len(unseen) > 0 {

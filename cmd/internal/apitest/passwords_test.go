@@ -42,7 +42,7 @@ func TestNewPasswordsAreArgon2idAndNeverCutOrTrimmed(t *testing.T) {
 		} {
 			contains(t, w.setPassword(password).stderr, message)
 		}
-	})
+	}, defaultHashes)
 }
 
 func TestANewPasswordEndsTheSessions(t *testing.T) {
@@ -70,7 +70,7 @@ func TestBcryptHashesVerifyAndAreUpgraded(t *testing.T) {
 		w.storeHash(foreignHash(long))
 		w.keyed().login(ann, long).expect(200)
 		w.keyed().login(ann, long[:72]).expect(401)
-	})
+	}, defaultHashes)
 }
 
 func TestADevisePepperIsAppendedBeforeTheCut(t *testing.T) {
@@ -82,7 +82,7 @@ func TestADevisePepperIsAppendedBeforeTheCut(t *testing.T) {
 			w.signIn(ann)
 			w.signIn(ann)
 		}
-	}, "passwords.pepper="+pepper)
+	}, "passwords.pepper="+pepper, defaultHashes)
 }
 
 func TestADamagedHashIsAWrongPassword(t *testing.T) {
@@ -135,12 +135,12 @@ func TestNothingTellsWhetherAnAccountExists(t *testing.T) {
 			equal(t, "answers, statements and hashing for "+email, story(email), unknown)
 		}
 		lacks(t, w.dump(), "nobody@shop.example")
-	}, "passwords.pepper=salt and pepper")
+	}, "passwords.pepper=salt and pepper", defaultHashes)
 }
 
 // BenchmarkFailedLogin shows that a failure takes as long whatever is stored for the account.
 func BenchmarkFailedLogin(b *testing.B) {
-	w := newWorld(b, "sqlite").set("rate_limits.enabled=false").seed()
+	w := newWorld(b, "sqlite").set("rate_limits.enabled=false", defaultHashes).seed()
 	w.set("passwords.algorithm=bcrypt", "passwords.bcrypt_cost=6").addUser("bcrypt6@shop.example")
 	w.set("passwords.bcrypt_cost=11").addUser("bcrypt11@shop.example")
 	w.set("passwords.algorithm=argon2id").serve()

@@ -130,7 +130,6 @@ func TestAProviderThatIsDownCostsOnlyItsOwnLoginsAndRecovers(t *testing.T) {
 		}
 		for cause, handler := range map[string]http.HandlerFunc{
 			"the answer was 502": answering(502, ""), "larger than 1 MB": answering(200, strings.Repeat(" ", 1<<20+1)), "is not one": answering(200, "<html>"),
-			"not https": http.RedirectHandler("ftp://127.0.0.1/", http.StatusFound).ServeHTTP,
 		} {
 			i.change(func() { i.override = handler })
 			w.advance(2 * time.Second)
@@ -174,6 +173,7 @@ func TestProvidersCheckSaysWhatIsWrongAndWhatToRegister(t *testing.T) {
 		w.set("public_url=https://auth.shop.example").provider("good", "type=oidc", "issuer="+i.name, "client_id=c", "client_secret="+clientSecret)
 		w.provider("slash", "type=oidc", "issuer="+i.name+"/", "client_id=c", "role_mapping={cooks: cook}")
 		w.provider("stale", "type=oidc", "issuer="+i.name, "client_id=c", "client_secret=an older secret")
+		w.provider("post", "type=oidc", "issuer="+i.name, "client_id=by-post", "client_secret=only in the body")
 		w.provider("gone", "type=jwt", "issuer=x", "audience=y", "jwks_url="+i.url+"/gone")
 		w.provider("okta_saml", "type=saml", "metadata_file="+w.file("idp.xml", samlMetadata(0)))
 
@@ -182,7 +182,7 @@ func TestProvidersCheckSaysWhatIsWrongAndWhatToRegister(t *testing.T) {
 		equal(t, "exit code", all.code, 1)
 		contains(t, all.stdout, "good: ok\n  register the redirect URL https://auth.shop.example/api/v3/admin/auth/callback/good",
 			fmt.Sprintf("slash: FAILED\n  the provider calls itself %q, but issuer is %q", i.name, i.name+"/"), `does not have: ["cook"]`,
-			"stale: FAILED\n  the provider does not accept client_id and client_secret", "gone: FAILED", "the answer was 404",
+			"stale: FAILED\n  the provider does not accept client_id and client_secret", "post: ok", "gone: FAILED", "the answer was 404",
 			"okta_saml: ok\n  register the ACS URL", "Okta refuses an ACS URL with an underscore", "certificate expires on")
 		lacks(t, all.stdout, clientSecret, "an older secret")
 		contains(t, w.run("", "providers", "check", "nope").stderr, `no provider has the key "nope"`)

@@ -41,6 +41,7 @@ func TestTheBrowserFlowUsesPKCEANonceAndAStateThatWorksOnceInOneBrowser(t *testi
 		w.leaveFor("sso").get(callback).sentBack("invalid_oauth_state")
 		away.get(strings.Replace(callback, "/sso?", "/other?", 1)).sentBack("invalid_oauth_state")
 		away.get("/auth/callback/%00?state=x").sentBack("invalid_oauth_state")
+		w.anonymous().postForm(api+"/auth/callback/sso", url.Values{"RelayState": asked["state"]}).sentBack("invalid_oauth_state")
 		away.get("/auth/callback/sso").sentBack("invalid_oauth_state")
 		var signedIn int
 		for _, a := range together(6, func(int) *answer { return secondTab.get(callback) }) {
@@ -92,6 +93,8 @@ func TestOnlyAnIDTokenIsAnIDToken(t *testing.T) {
 		send(i.token(fields{"nonce": "n"}), "n").expect(200)
 		send(i.token(fields{"nonce": "n"}), "m").expect(401)
 		send(i.sign(jwt.SigningMethodRS256, rsaKeys()[0], fields{"typ": "at+jwt"}), "").expect(401)
+		send(i.token(fields{"typ": "Bearer"}), "").expect(401)
+		send(i.token(fields{"azp": []string{"another"}}), "").expect(401)
 		send(i.token(fields{"events": fields{}}), "").expect(401)
 	})
 }
@@ -122,6 +125,26 @@ func TestAThinTokenIsCompletedFromUserinfo(t *testing.T) {
 		userinfo(fields{"email_verified": "false"}).roundTrip(thin).sentBack("account_not_provisioned")
 		userinfo(nil).roundTrip(thin, fields{"email": ann}).sentBack("account_not_provisioned")
 		userinfo(nil).roundTrip(thin).signedInAs("bo@shop.example").has("user.first_name", `"Bo"`).has("user.roles.*.name", `["admin"]`)
+		w.logged(i.login(thin, fields{"at_hash": "x"}).expect(401), "left the groups out")
+
+		w.provider("sso", "trust_email=true").restart()
+		for _, c := range []struct{ token, userinfo fields }{
+			{fields{"email": "Ann@shop.example", "email_verified": nil}, fields{"email": ann}},
+			{fields{"email_verified": nil}, fields{"email": nil}},
+			{fields{"email": nil}, fields{"email": ann}},
+		} {
+			userinfo(c.userinfo.with(fields{"sub": "ann-1", "email_verified": false}))
+			i.change(func() { i.userinfo["email"] = c.userinfo["email"] })
+			i.roundTrip(c.token).sentBack("account_not_provisioned")
+		}
+	})
+}
+
+func TestEmailVerifiedVouchesForNoOtherClaim(t *testing.T) {
+	onBothEmpty(t, func(_ *testing.T, w *world) {
+		i := w.newIssuer().asOIDC("email_claim=preferred_username")
+		i.login(fields{"email": "eve@else.example", "preferred_username": ann}).refused(401, "account_not_provisioned")
+		i.login(fields{"preferred_username": ann}).expect(200)
 	})
 }
 
@@ -167,7 +190,7 @@ func TestEntrasTemplatedIssuerNeedsAnAllowedTenantAndThatTenantsKey(t *testing.T
 		i.asOIDC("issuer="+entraIssuer("organizations"), "allowed_tenants="+strings.ToUpper(tenant))
 		i.login(entraAnn).expect(200)
 		w.logged(i.login(entraAnn, fields{"tid": otherTenant, "iss": entraIssuer(otherTenant)}).expect(401), "not in allowed_tenants")
-		w.logged(i.login(entraAnn, fields{"iss": entraIssuer(otherTenant)}).expect(401), "issuer is")
+		w.logged(i.login(entraAnn, fields{"iss": entraIssuer(otherTenant)}).expect(401), "for this algorithm and issuer")
 		foreign := i.sign(jwt.SigningMethodRS256, rsaKeys()[1], fields{"kid": "personal"}, entraAnn)
 		w.logged(w.keyed().post("/auth/login", fields{"provider": "sso", "id_token": foreign}).expect(401), "no key with the kid")
 	})

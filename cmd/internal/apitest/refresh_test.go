@@ -190,5 +190,5 @@ func TestRefreshFollowsItsModelUnderRandomInterleavings(t *testing.T) {
 				}
 			}
 		})
-	}, quickHashes...)
+	})
 }

@@ -21,9 +21,10 @@ import (
 )
 
 const (
-	ann         = "ann@shop.example"
-	annPassword = "correct horse battery"
-	theSecret   = "a server secret of more than thirty-two bytes"
+	ann           = "ann@shop.example"
+	annPassword   = "correct horse battery"
+	defaultHashes = "passwords.algorithm="
+	theSecret     = "a server secret of more than thirty-two bytes"
 )
 
 // world is one database, with a server on it and a clock that only the test moves.
@@ -64,6 +65,7 @@ func newWorld(t testing.TB, engine string) *world {
 	w := &world{t: t}
 	w.now.Store(time.Now().Add(time.Second).Truncate(time.Second).UnixNano())
 	w.set("addr=127.0.0.1:0", "data_dir="+t.TempDir(), "secret="+theSecret, "trusted_proxies=127.0.0.1", "log.level=debug", "database_pool=8")
+	w.set("passwords.algorithm=bcrypt", "passwords.bcrypt_cost=4") // quick; tests about hashing ask for defaultHashes
 	w.keepSecret(theSecret)
 	if engine == "postgres" {
 		w.set("database_url=" + newSchema(t))
@@ -190,7 +192,7 @@ func (w *world) checkForLeaks() {
 		w.t.Error("a handler panicked")
 	}
 	if w.t.Failed() {
-		w.t.Log("the end of the server's log:\n" + log[max(0, len(log)-3000):])
+		w.t.Log("errors in the server's log:", regexp.MustCompile(`level=(ERROR|WARN).*`).FindAllString(log, 5))
 	}
 }
 

@@ -12,6 +12,7 @@ import (
 
 	"github.com/spree-auth-go/spree-auth/internal/clock"
 	"github.com/spree-auth-go/spree-auth/internal/config"
+	"github.com/spree-auth-go/spree-auth/internal/mail"
 	"github.com/spree-auth-go/spree-auth/internal/password"
 	"github.com/spree-auth-go/spree-auth/internal/secret"
 	"github.com/spree-auth-go/spree-auth/internal/staff"
@@ -43,6 +44,7 @@ type App struct {
 	custom strategies.Map
 	secret secret.Key
 	limits *throttle.Limits
+	outbox *mail.Outbox
 }
 
 // Open connects to the database and migrates it. The caller must Close the App.
@@ -71,7 +73,8 @@ func Open(ctx context.Context, options Options) (a *App, err error) {
 		return nil, err
 	}
 	a.limits = throttle.New(a.DB, cfg.RateLimits, a.secret.For("rate limits"))
-	a.Staff = &staff.Service{DB: a.DB, Hasher: a.Hasher, Limits: a.limits}
+	a.outbox = &mail.Outbox{DB: a.DB, Log: a.Log, Key: a.secret.For("outbox")}
+	a.Staff = &staff.Service{DB: a.DB, Hasher: a.Hasher, Limits: a.limits, Outbox: a.outbox}
 	return a, nil
 }
 

@@ -13,6 +13,9 @@ import (
 
 	"github.com/spree-auth-go/spree-auth/handlers"
 	"github.com/spree-auth-go/spree-auth/internal/access"
+	"github.com/spree-auth-go/spree-auth/internal/idempotency"
+	"github.com/spree-auth-go/spree-auth/internal/invite"
+	"github.com/spree-auth-go/spree-auth/internal/mail"
 	"github.com/spree-auth-go/spree-auth/internal/secret"
 	"github.com/spree-auth-go/spree-auth/internal/signin"
 	"github.com/spree-auth-go/spree-auth/internal/token"
@@ -30,6 +33,8 @@ type Server struct {
 	app      *App
 	listener net.Listener
 	http     *http.Server
+	signIn   *signin.Service
+	sender   *mail.Sender
 }
 
 // Listen takes the port and builds the handlers. The caller must go on to Serve.
@@ -39,11 +44,11 @@ func (a *App) Listen(ctx context.Context, spec *openapi.Spec) (*Server, error) {
 		return nil, fmt.Errorf("addr: %w", err)
 	}
 	a.Config.DefaultPublicURL(strconv.Itoa(int(listener.Addr().(*net.TCPAddr).AddrPort().Port())))
-	handler, err := a.handler(spec)
-	if err != nil {
+	server := &Server{app: a, listener: listener}
+	if err := server.build(spec); err != nil {
 		return nil, errors.Join(err, listener.Close())
 	}
-	return &Server{app: a, listener: listener, http: a.httpServer(handler)}, nil
+	return server, nil
 }
 
 func (a *App) httpServer(handler http.Handler) *http.Server {
@@ -57,22 +62,26 @@ func (a *App) httpServer(handler http.Handler) *http.Server {
 	}
 }
 
-func (a *App) handler(spec *openapi.Spec) (http.Handler, error) {
-	cfg := a.Config
+func (s *Server) build(spec *openapi.Spec) error {
+	a, cfg := s.app, s.app.Config
 	providers, err := a.Strategies()
-	if err != nil {
-		return nil, err
+	var mailErr error
+	if s.sender, mailErr = mail.NewSender(cfg.SMTP, cfg.DataDir); err != nil || mailErr != nil {
+		return errors.Join(err, mailErr)
 	}
 	jwts, refreshKey := token.NewJWTs(a.jwtKeys(), cfg.JWT.TTL, a.clock), a.secret.For("refresh tokens")
-	server := &handlers.Server{
-		Spec: spec, Config: cfg, Log: a.Log, DB: a.DB, Staff: a.Staff,
-		Gate: &access.Gate{DB: a.DB, Clock: a.clock, JWTs: jwts, RefreshKey: refreshKey, SpreeKey: secret.Key(cfg.Spree.SecretKeyBase)},
-		SignIn: &signin.Service{
-			Config: cfg, DB: a.DB, Clock: a.clock, Log: a.Log, Strategies: providers, Limits: a.limits, JWTs: jwts,
-			RefreshKey: refreshKey, FlowKey: a.secret.For("sign-in flows"),
-		},
+	s.signIn = &signin.Service{
+		Config: cfg, DB: a.DB, Clock: a.clock, Log: a.Log, Strategies: providers, Limits: a.limits, JWTs: jwts,
+		RefreshKey: refreshKey, FlowKey: a.secret.For("sign-in flows"), ResetKey: a.secret.For("password resets"),
+		Passwords: a.passwords(), Invitations: &invite.Links{Config: cfg, Key: a.secret.For("invitations")}, Outbox: a.outbox,
 	}
-	return server.Handler()
+	handler, err := (&handlers.Server{
+		Spec: spec, Config: cfg, Log: a.Log, DB: a.DB, Staff: a.Staff, SignIn: s.signIn,
+		Gate:        &access.Gate{DB: a.DB, Clock: a.clock, JWTs: jwts, RefreshKey: refreshKey, SpreeKey: secret.Key(cfg.Spree.SecretKeyBase)},
+		Idempotency: &idempotency.Keeper{DB: a.DB, Clock: a.clock, Log: a.Log, Key: a.secret.For("idempotency")},
+	}).Handler()
+	s.http = a.httpServer(handler)
+	return err
 }
 
 func (a *App) jwtKeys() token.Keys {
@@ -92,6 +101,10 @@ func (s *Server) Serve(ctx context.Context) error {
 	defer background.Wait()
 	defer stop()
 	background.Go(func() { s.app.sweep(ctx) })
+	background.Go(func() { s.app.outbox.Run(ctx, s.signIn.Compose, s.sender) })
+	if s.sender.Folder != "" {
+		s.app.Log.InfoContext(ctx, "smtp.url is not set, so mails are written as .eml files", "folder", s.sender.Folder)
+	}
 
 	failed := make(chan error, 1)
 	go func() { failed <- s.http.Serve(s.listener) }()

@@ -4,9 +4,11 @@ import (
 	"cmp"
 	"encoding/json"
 	"fmt"
+	"maps"
 	"strings"
 
 	"github.com/spree-auth-go/spree-auth/internal/config"
+	"github.com/spree-auth-go/spree-auth/internal/text"
 	"github.com/spree-auth-go/spree-auth/strategies"
 )
 
@@ -79,6 +81,28 @@ func NamesOf(settings *config.Provider) Names {
 	}
 }
 
+// CompletedBy adds what userinfo has and the token lacks. A yes counts only for the address that came with it, and a
+// no from either side stands.
+func (c Claims) CompletedBy(userinfo Claims, names Names) Claims {
+	merged := maps.Clone(userinfo)
+	for name, value := range c {
+		if value != nil {
+			merged[name] = value
+		}
+	}
+	verification := strategies.Unstated
+	for _, source := range []Claims{c, userinfo} {
+		if flag := source.flag(names.EmailVerified); flag == strategies.Unverified || text.SameMailbox(source.Text(names.Email), merged.Text(names.Email)) {
+			verification = max(verification, flag)
+		}
+	}
+	merged[names.EmailVerified] = nil
+	if verification != strategies.Unstated {
+		merged[names.EmailVerified] = verification == strategies.Verified
+	}
+	return merged
+}
+
 // Identity reads the person that the claims describe.
 func (c Claims) Identity(names Names) (strategies.Identity, error) {
 	identity := strategies.Identity{
@@ -88,9 +112,12 @@ func (c Claims) Identity(names Names) (strategies.Identity, error) {
 	if identity.Subject == "" {
 		return identity, strategies.Refuse("the token has no " + names.Subject + " claim")
 	}
-	// Entra's xms_edov speaks of the claim named email, and a no from either flag stands.
-	if edov := c.flag("xms_edov"); names.Email == "email" {
-		identity.EmailVerified = max(identity.EmailVerified, edov)
+	// The standard flag and Entra's speak of the claim named email, and vouch for no other. A no from either stands.
+	if names.EmailVerified == "email_verified" {
+		identity.EmailVerified = max(identity.EmailVerified, c.flag("xms_edov"))
+		if identity.EmailVerified == strategies.Verified && !text.SameMailbox(identity.Email, c.Text("email")) {
+			identity.EmailVerified = strategies.Unstated
+		}
 	}
 	if identity.Groups == nil {
 		elsewhere, _ := c["_claim_names"].(map[string]any)

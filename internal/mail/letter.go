@@ -1,0 +1,46 @@
+package mail
+
+import (
+	"html/template"
+	"strings"
+
+	gomail "github.com/wneessen/go-mail"
+)
+
+// Letter is a mail with one link. Its texts are plain, and may hold whatever people typed as their names.
+type Letter struct {
+	To, Subject string
+	// Opening stands before the link, and Closing after it.
+	Opening, Action, Link, Closing string
+}
+
+const page = `<!doctype html>
+<html lang="en">
+<body style="margin:0;padding:32px 16px;background:#f4f5f7;font:16px/1.5 system-ui,sans-serif;color:#1c2024">
+<div style="max-width:480px;margin:auto;padding:32px;background:#fff;border-radius:12px">
+<p style="margin-top:0">{{.Opening}}</p>
+<p style="margin:24px 0"><a href="{{.Link}}" style="padding:12px 20px;border-radius:8px;background:#1d4ed8;color:#fff;text-decoration:none">{{.Action}}</a></p>
+<p style="margin-bottom:0;font-size:14px;color:#5b636e">{{.Closing}}</p>
+</div>
+</body>
+</html>
+`
+
+func (l *Letter) message(from string, encoding gomail.Encoding) (*gomail.Msg, error) {
+	var html strings.Builder
+	if err := template.Must(template.New("").Parse(page)).Execute(&html, l); err != nil {
+		return nil, err
+	}
+	message := gomail.NewMsg(gomail.WithEncoding(encoding), gomail.WithNoDefaultUserAgent())
+	if err := message.From(from); err != nil {
+		return nil, err
+	}
+	if err := message.To(l.To); err != nil {
+		return nil, err
+	}
+	message.Subject(l.Subject)
+	message.SetGenHeader("Auto-Submitted", "auto-generated")
+	message.SetBodyString(gomail.TypeTextPlain, l.Opening+"\r\n\r\n"+l.Action+":\r\n"+l.Link+"\r\n\r\n"+l.Closing+"\r\n")
+	message.AddAlternativeString(gomail.TypeTextHTML, html.String())
+	return message, nil
+}

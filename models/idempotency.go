@@ -1,0 +1,37 @@
+package models
+
+import "time"
+
+// IdempotencyKey is a write that a caller may repeat.
+type IdempotencyKey struct {
+	ID            int64
+	Digest        string
+	RequestDigest string
+	// SealedAnswer is nil while the first request runs.
+	SealedAnswer []byte
+	CreatedAt    time.Time
+	ExpiresAt    time.Time
+}
+
+// ClaimIdempotencyKey stores key, or else returns the live one that has its digest.
+func (tx *Tx) ClaimIdempotencyKey(key *IdempotencyKey) (earlier *IdempotencyKey, err error) {
+	if err := tx.LockName("idempotency " + key.Digest); err != nil {
+		return nil, err
+	}
+	earlier, err = first[IdempotencyKey](tx.orm.Where("digest = ?", key.Digest))
+	if err != nil || earlier != nil && earlier.ExpiresAt.After(tx.Now) {
+		return earlier, err
+	}
+	if earlier != nil {
+		if err := tx.DeleteIdempotencyKey(earlier); err != nil {
+			return nil, err
+		}
+	}
+	return nil, tx.orm.Create(key).Error
+}
+
+// SaveIdempotencyKey stores a claimed key's answer.
+func (tx *Tx) SaveIdempotencyKey(key *IdempotencyKey) error { return tx.orm.Save(key).Error }
+
+// DeleteIdempotencyKey frees a key.
+func (tx *Tx) DeleteIdempotencyKey(key *IdempotencyKey) error { return tx.orm.Delete(key).Error }

@@ -1,0 +1,90 @@
+package models
+
+import (
+	"time"
+
+	"gorm.io/gorm"
+	"gorm.io/gorm/clause"
+
+	"github.com/spree-auth-go/spree-auth/internal/ids"
+	"github.com/spree-auth-go/spree-auth/internal/listing"
+	"github.com/spree-auth-go/spree-auth/internal/text"
+)
+
+// The statuses of an invitation.
+const (
+	Pending  = "pending"
+	Accepted = "accepted"
+)
+
+// Invitation offers a role to an email address. Its tokens are derived from Salt, with a key that is not stored.
+type Invitation struct {
+	ID        int64
+	StoreID   int64
+	RoleID    int64
+	InviterID int64
+	Email     string
+	EmailKey  string
+	EmailFold string
+	Status    string
+	Salt      string
+	ExpiresAt time.Time
+	CreatedAt time.Time
+	UpdatedAt time.Time
+
+	Store         Store
+	Role          Role
+	Inviter       User
+	InviteeExists bool `gorm:"->"`
+}
+
+// InvitationAttributes are what invitations can be filtered and sorted by.
+var InvitationAttributes = attributes(ids.Invitation, listing.Attributes{
+	"email":      {Column: "email", Folded: "email_fold"},
+	"status":     {Column: "status", Folded: "status"},
+	"role_id":    {Column: "role_id", IDs: ids.Role},
+	"expires_at": {Column: "expires_at", Time: true},
+})
+
+func (tx *Tx) invitations() *gorm.DB {
+	return tx.orm.Model(&Invitation{}).Preload(clause.Associations).
+		Select("*, EXISTS (SELECT 1 FROM admin_users u WHERE u.email_key = invitations.email_key) AS invitee_exists")
+}
+
+// Invitation finds a store's invitation.
+func (tx *Tx) Invitation(storeID, id int64) (*Invitation, error) {
+	return first[Invitation](tx.invitations().Where("store_id = ? AND id = ?", storeID, id))
+}
+
+// Invitations lists a store's invitations.
+func (tx *Tx) Invitations(storeID int64, query listing.Query) (listing.Page[Invitation], error) {
+	return list[Invitation](tx, tx.invitations().Where("store_id = ?", storeID), storeID, query)
+}
+
+func (tx *Tx) pendingInvitations() *gorm.DB {
+	return tx.invitations().Where("status = ? AND expires_at > ?", Pending, tx.Now)
+}
+
+// PendingInvitation finds an invitation of any store that has neither been accepted nor expired.
+func (tx *Tx) PendingInvitation(id int64) (*Invitation, error) {
+	return first[Invitation](tx.pendingInvitations().Where("id = ?", id))
+}
+
+// PendingInvitations returns those of a valid address, in every store.
+func (tx *Tx) PendingInvitations(email string) ([]Invitation, error) {
+	return all[Invitation](tx.pendingInvitations().Where("email_key = ?", text.EmailKey(email)).Order("id").Limit(batchSize))
+}
+
+// IsOffered reports whether a role has an invitation that was not accepted, even an expired one.
+func (tx *Tx) IsOffered(roleID int64) (bool, error) {
+	return exists(tx.orm.Model(&Invitation{}).Where("role_id = ? AND status = ?", roleID, Pending))
+}
+
+// SaveInvitation creates or updates an invitation.
+func (tx *Tx) SaveInvitation(invitation *Invitation) error {
+	invitation.EmailKey, invitation.EmailFold = text.EmailKey(invitation.Email), text.Lower(invitation.Email)
+	return tx.orm.Omit(clause.Associations).Save(invitation).Error
+}
+
+// DeleteInvitation deletes an invitation.
+func (tx *Tx) DeleteInvitation(invitation *Invitation) error { return tx.orm.Delete(invitation).Error }

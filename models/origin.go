@@ -1,0 +1,48 @@
+package models
+
+import (
+	"time"
+
+	"github.com/spree-auth-go/spree-auth/internal/ids"
+	"github.com/spree-auth-go/spree-auth/internal/listing"
+	"github.com/spree-auth-go/spree-auth/internal/text"
+)
+
+// AllowedOrigin is a browser origin that a store lets call the API.
+type AllowedOrigin struct {
+	ID      int64
+	StoreID int64
+	// Origin is as it was typed, and OriginKey as a browser sends it.
+	Origin     string
+	OriginKey  string
+	OriginFold string
+	CreatedAt  time.Time
+	UpdatedAt  time.Time
+}
+
+// OriginAttributes are what origins can be filtered and sorted by.
+var OriginAttributes = attributes(ids.Origin, listing.Attributes{"origin": {Column: "origin", Folded: "origin_fold"}})
+
+// Origin finds a store's origin.
+func (tx *Tx) Origin(storeID, id int64) (*AllowedOrigin, error) {
+	return first[AllowedOrigin](tx.orm.Where("store_id = ? AND id = ?", storeID, id))
+}
+
+// Origins lists a store's origins.
+func (tx *Tx) Origins(storeID int64, query listing.Query) (listing.Page[AllowedOrigin], error) {
+	return list[AllowedOrigin](tx, tx.orm.Model(&AllowedOrigin{}).Where("store_id = ?", storeID), storeID, query)
+}
+
+// IsAllowedOrigin reports whether any store allows an origin. A preflight request does not say which store it is for.
+func (tx *Tx) IsAllowedOrigin(key string) (bool, error) {
+	return exists(tx.orm.Model(&AllowedOrigin{}).Where("origin_key = ?", key))
+}
+
+// SaveOrigin creates or updates an origin, and returns ErrTaken if the store has it already.
+func (tx *Tx) SaveOrigin(origin *AllowedOrigin) error {
+	origin.OriginFold = text.Lower(origin.Origin)
+	return tx.orm.Save(origin).Error
+}
+
+// DeleteOrigin deletes an origin.
+func (tx *Tx) DeleteOrigin(origin *AllowedOrigin) error { return tx.orm.Delete(origin).Error }

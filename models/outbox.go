@@ -1,0 +1,53 @@
+package models
+
+import (
+	"time"
+
+	"gorm.io/gorm"
+)
+
+// OutboxEntry is a mail that has yet to be sent.
+type OutboxEntry struct {
+	ID     int64
+	Sealed []byte
+	Tries  int64
+	// DueAt is the next try, and during one, when another replica may take the entry over.
+	DueAt     time.Time
+	ExpiresAt time.Time
+}
+
+// TableName implements GORM's Tabler.
+func (OutboxEntry) TableName() string { return "outbox" }
+
+// CreateOutboxEntry queues a mail.
+func (tx *Tx) CreateOutboxEntry(entry *OutboxEntry) error { return tx.orm.Create(entry).Error }
+
+// DueOutboxEntry returns the entry that has been due for longest.
+func (tx *Tx) DueOutboxEntry() (*OutboxEntry, error) {
+	return first[OutboxEntry](tx.orm.Where("due_at <= ? AND expires_at > ?", tx.Now, tx.Now).Order("due_at, id"))
+}
+
+// ClaimOutboxEntry begins a try, and reports whether this caller was the first to.
+func (tx *Tx) ClaimOutboxEntry(entry *OutboxEntry, lease time.Duration) (bool, error) {
+	result := tx.outboxEntry(entry).Where("due_at <= ?", tx.Now).Updates(OutboxEntry{Tries: entry.Tries + 1, DueAt: tx.Now.Add(lease)})
+	entry.Tries++
+	return result.RowsAffected > 0, result.Error
+}
+
+// PostponeOutboxEntry moves a claimed entry's time.
+func (tx *Tx) PostponeOutboxEntry(entry *OutboxEntry, by time.Duration) error {
+	return tx.outboxEntry(entry).Update("due_at", tx.Now.Add(by)).Error
+}
+
+func (tx *Tx) outboxEntry(entry *OutboxEntry) *gorm.DB {
+	return tx.orm.Model(&OutboxEntry{}).Where("id = ? AND tries = ?", entry.ID, entry.Tries)
+}
+
+// DeleteOutboxEntry deletes an entry that is done.
+func (tx *Tx) DeleteOutboxEntry(entry *OutboxEntry) error { return tx.orm.Delete(entry).Error }
+
+// OutboxSize counts the mails that are waiting.
+func (tx *Tx) OutboxSize() (count int64, err error) {
+	err = tx.orm.Model(&OutboxEntry{}).Count(&count).Error
+	return count, err
+}
