@@ -67,7 +67,9 @@ Sign in:
 
   curl -i %[4]s/api/v3/admin/auth/login -H 'X-Spree-Api-Key: %[3]s' -H 'Content-Type: application/json' -d '{"email":"%[1]s","password":"%[2]s"}'
 
-`, bootstrapEmail, password, key.Token, a.Config.PublicURL)
+or in a browser, at %[5]s
+
+`, bootstrapEmail, password, key.Token, a.Config.PublicURL, a.Config.PageURL("/login"))
 	return err
 }
 

@@ -261,6 +261,42 @@ type APIKeyUpdate struct {
 	Name *string `json:"name,omitempty"`
 }
 
+// AuditEvent Something that happened in the store.
+type AuditEvent struct {
+	// Action Example: login.succeeded
+	Action  string  `json:"action"`
+	ActorID *string `json:"actor_id"`
+
+	// ActorLabel The email or name at the time.
+	ActorLabel *string `json:"actor_label"`
+
+	// ActorType `admin_user`, `api_key`, `provider`, `command_line` or `anonymous`.
+	ActorType string `json:"actor_type"`
+
+	// CreatedAt ISO 8601 in UTC, with milliseconds.
+	//
+	// Example: 2026-01-15T12:00:00.000Z
+	CreatedAt Timestamp `json:"created_at"`
+
+	// Detail Such as the role that was granted.
+	Detail      *string `json:"detail"`
+	ID          string  `json:"id"`
+	IPAddress   *string `json:"ip_address"`
+	Provider    *string `json:"provider"`
+	RequestID   *string `json:"request_id"`
+	TargetID    *string `json:"target_id"`
+	TargetLabel *string `json:"target_label"`
+	TargetType  *string `json:"target_type"`
+}
+
+// AuditEventList One page of events.
+type AuditEventList struct {
+	Data []AuditEvent `json:"data"`
+
+	// Meta Where a page lies in its list.
+	Meta PageMeta `json:"meta"`
+}
+
 // AuthResponse A session's current JWT.
 type AuthResponse struct {
 	// Token The JWT, to be sent as `Authorization: Bearer …`.
@@ -268,6 +304,12 @@ type AuthResponse struct {
 
 	// User A member of staff.
 	User AdminUser `json:"user"`
+}
+
+// BothFactors The password, and a code or a recovery code.
+type BothFactors struct {
+	OTP      string `json:"otp"`
+	Password string `json:"password"`
 }
 
 // CountMeta The size of a list that is not paged.
@@ -281,6 +323,9 @@ type EmailPasswordLogin struct {
 	//
 	// Example: ann@shop.example
 	Email string `json:"email"`
+
+	// OTP A code or a recovery code, if the account has a second factor. Spaces do not matter.
+	OTP *string `json:"otp,omitempty"`
 
 	// Password At most 1024 characters.
 	//
@@ -360,6 +405,9 @@ type InvitationStatus string
 type InvitationAcceptance struct {
 	FirstName *string `json:"first_name"`
 	LastName  *string `json:"last_name"`
+
+	// OTP A code or a recovery code, if the account has a second factor. Spaces do not matter.
+	OTP *string `json:"otp,omitempty"`
 
 	// Password For a new account, 8 to 1024 characters.
 	Password *string `json:"password,omitempty"`
@@ -441,8 +489,22 @@ type PageMeta struct {
 	To       int  `json:"to"`
 }
 
+// PasswordChange The old password and the new.
+type PasswordChange struct {
+	CurrentPassword string `json:"current_password"`
+
+	// Password 8 to 1024 characters.
+	Password string `json:"password"`
+
+	// PasswordConfirmation If sent, it must be the same.
+	PasswordConfirmation *string `json:"password_confirmation,omitempty"`
+}
+
 // PasswordReset The new password.
 type PasswordReset struct {
+	// OTP A code or a recovery code, if the account has a second factor. Spaces do not matter.
+	OTP *string `json:"otp,omitempty"`
+
 	// Password 8 to 1024 characters.
 	Password string `json:"password"`
 
@@ -528,6 +590,29 @@ type ProviderLogin struct {
 	AdditionalProperties map[string]json.RawMessage `json:"-"`
 }
 
+// PublicKey A JSON Web Key: `crv`, `x` and `y` for ES256, or `n` and `e` for RS256.
+type PublicKey struct {
+	Alg string  `json:"alg"`
+	Crv *string `json:"crv,omitempty"`
+	E   *string `json:"e,omitempty"`
+	Kid string  `json:"kid"`
+	Kty string  `json:"kty"`
+	N   *string `json:"n,omitempty"`
+	Use string  `json:"use"`
+	X   *string `json:"x,omitempty"`
+	Y   *string `json:"y,omitempty"`
+}
+
+// PublicKeySet A JSON Web Key Set.
+type PublicKeySet struct {
+	Keys []PublicKey `json:"keys"`
+}
+
+// RecoveryCodes Ten codes, each of which stands in for the app once.
+type RecoveryCodes struct {
+	RecoveryCodes []string `json:"recovery_codes"`
+}
+
 // Role A named set of permissions in one store.
 type Role struct {
 	// CreatedAt ISO 8601 in UTC, with milliseconds.
@@ -593,6 +678,38 @@ type SAMLPost struct {
 	SAMLResponse *string `json:"SAMLResponse,omitempty"`
 }
 
+// Session One sign-in on one device.
+type Session struct {
+	// CreatedAt ISO 8601 in UTC, with milliseconds.
+	//
+	// Example: 2026-01-15T12:00:00.000Z
+	CreatedAt Timestamp `json:"created_at"`
+
+	// Current Whether this request came from it.
+	Current bool `json:"current"`
+
+	// ID The `sid` of its JWTs.
+	ID string `json:"id"`
+
+	// IPAddress Where it was last seen.
+	IPAddress string `json:"ip_address"`
+
+	// LastSeenAt ISO 8601 in UTC, with milliseconds.
+	//
+	// Example: 2026-01-15T12:00:00.000Z
+	LastSeenAt Timestamp `json:"last_seen_at"`
+	Provider   string    `json:"provider"`
+	UserAgent  string    `json:"user_agent"`
+}
+
+// SessionList One page of sessions.
+type SessionList struct {
+	Data []Session `json:"data"`
+
+	// Meta Where a page lies in its list.
+	Meta PageMeta `json:"meta"`
+}
+
 // SpecDocument An OpenAPI 3.0 document.
 type SpecDocument map[string]any
 
@@ -637,6 +754,39 @@ type StoreSummary struct {
 //
 // Example: 2026-01-15T12:00:00.000Z
 type Timestamp = string
+
+// TOTPConfirmation Proof that the app has the secret.
+type TOTPConfirmation struct {
+	OTP string `json:"otp"`
+}
+
+// TOTPEnrolment A secret for six-digit codes that change every 30 seconds.
+type TOTPEnrolment struct {
+	OtpauthURL string `json:"otpauth_url"`
+
+	// QrCode The same address as a PNG in a `data:` URL.
+	QrCode string `json:"qr_code"`
+
+	// Secret In base32, for typing.
+	Secret string `json:"secret"`
+}
+
+// TOTPEnrolmentRequest Proof that the session is still its owner's.
+type TOTPEnrolmentRequest struct {
+	Password string `json:"password"`
+}
+
+// TOTPStatus Where a user's second factor stands.
+type TOTPStatus struct {
+	Enabled bool `json:"enabled"`
+
+	// HasPassword Without one, the second factor is left to the provider.
+	HasPassword       bool `json:"has_password"`
+	RecoveryCodesLeft int  `json:"recovery_codes_left"`
+
+	// Required Whether this session can do nothing else until it is on.
+	Required bool `json:"required"`
+}
 
 // Fields defines model for Fields.
 type Fields = string
@@ -721,7 +871,7 @@ type ListAdminUsersParams struct {
 	// Limit Records on a page. More than 100 means 100.
 	Limit *Limit `form:"limit,omitempty" json:"limit,omitempty"`
 
-	// Sort Attributes with commas between, each with `-` before it to descend. Ties are in the order of `id`.
+	// Sort Attributes with commas between, each with `-` before it to descend. The order is stable.
 	Sort *Sort `form:"sort,omitempty" json:"sort,omitempty"`
 
 	// Fields Fields with commas between. Each record then has only those and `id`, whatever its schema requires.
@@ -741,7 +891,7 @@ type ListAllowedOriginsParams struct {
 	// Limit Records on a page. More than 100 means 100.
 	Limit *Limit `form:"limit,omitempty" json:"limit,omitempty"`
 
-	// Sort Attributes with commas between, each with `-` before it to descend. Ties are in the order of `id`.
+	// Sort Attributes with commas between, each with `-` before it to descend. The order is stable.
 	Sort *Sort `form:"sort,omitempty" json:"sort,omitempty"`
 
 	// Fields Fields with commas between. Each record then has only those and `id`, whatever its schema requires.
@@ -761,7 +911,7 @@ type ListAPIKeysParams struct {
 	// Limit Records on a page. More than 100 means 100.
 	Limit *Limit `form:"limit,omitempty" json:"limit,omitempty"`
 
-	// Sort Attributes with commas between, each with `-` before it to descend. Ties are in the order of `id`.
+	// Sort Attributes with commas between, each with `-` before it to descend. The order is stable.
 	Sort *Sort `form:"sort,omitempty" json:"sort,omitempty"`
 
 	// Fields Fields with commas between. Each record then has only those and `id`, whatever its schema requires.
@@ -776,6 +926,20 @@ type GetCurrentAPIKeyParams struct {
 
 // GetAPIKeyParams defines parameters for GetAPIKey.
 type GetAPIKeyParams struct {
+	// Fields Fields with commas between. Each record then has only those and `id`, whatever its schema requires.
+	Fields *Fields `form:"fields,omitempty" json:"fields,omitempty"`
+}
+
+// ListAuditEventsParams defines parameters for ListAuditEvents.
+type ListAuditEventsParams struct {
+	Page *Page `form:"page,omitempty" json:"page,omitempty"`
+
+	// Limit Records on a page. More than 100 means 100.
+	Limit *Limit `form:"limit,omitempty" json:"limit,omitempty"`
+
+	// Sort Attributes with commas between, each with `-` before it to descend. The order is stable.
+	Sort *Sort `form:"sort,omitempty" json:"sort,omitempty"`
+
 	// Fields Fields with commas between. Each record then has only those and `id`, whatever its schema requires.
 	Fields *Fields `form:"fields,omitempty" json:"fields,omitempty"`
 }
@@ -808,7 +972,7 @@ type ListInvitationsParams struct {
 	// Limit Records on a page. More than 100 means 100.
 	Limit *Limit `form:"limit,omitempty" json:"limit,omitempty"`
 
-	// Sort Attributes with commas between, each with `-` before it to descend. Ties are in the order of `id`.
+	// Sort Attributes with commas between, each with `-` before it to descend. The order is stable.
 	Sort *Sort `form:"sort,omitempty" json:"sort,omitempty"`
 
 	// Fields Fields with commas between. Each record then has only those and `id`, whatever its schema requires.
@@ -821,6 +985,20 @@ type GetInvitationParams struct {
 	Fields *Fields `form:"fields,omitempty" json:"fields,omitempty"`
 }
 
+// ListSessionsParams defines parameters for ListSessions.
+type ListSessionsParams struct {
+	Page *Page `form:"page,omitempty" json:"page,omitempty"`
+
+	// Limit Records on a page. More than 100 means 100.
+	Limit *Limit `form:"limit,omitempty" json:"limit,omitempty"`
+
+	// Sort Attributes with commas between, each with `-` before it to descend. The order is stable.
+	Sort *Sort `form:"sort,omitempty" json:"sort,omitempty"`
+
+	// Fields Fields with commas between. Each record then has only those and `id`, whatever its schema requires.
+	Fields *Fields `form:"fields,omitempty" json:"fields,omitempty"`
+}
+
 // ListRolesParams defines parameters for ListRoles.
 type ListRolesParams struct {
 	Page *Page `form:"page,omitempty" json:"page,omitempty"`
@@ -828,7 +1006,7 @@ type ListRolesParams struct {
 	// Limit Records on a page. More than 100 means 100.
 	Limit *Limit `form:"limit,omitempty" json:"limit,omitempty"`
 
-	// Sort Attributes with commas between, each with `-` before it to descend. Ties are in the order of `id`.
+	// Sort Attributes with commas between, each with `-` before it to descend. The order is stable.
 	Sort *Sort `form:"sort,omitempty" json:"sort,omitempty"`
 
 	// Fields Fields with commas between. Each record then has only those and `id`, whatever its schema requires.
@@ -876,6 +1054,21 @@ type CreateInvitationJSONRequestBody = InvitationCreate
 
 // UpdateMeJSONRequestBody defines body for UpdateMe for application/json ContentType.
 type UpdateMeJSONRequestBody = MeUpdate
+
+// ChangePasswordJSONRequestBody defines body for ChangePassword for application/json ContentType.
+type ChangePasswordJSONRequestBody = PasswordChange
+
+// EnrolTOTPJSONRequestBody defines body for EnrolTOTP for application/json ContentType.
+type EnrolTOTPJSONRequestBody = TOTPEnrolmentRequest
+
+// ConfirmTOTPJSONRequestBody defines body for ConfirmTOTP for application/json ContentType.
+type ConfirmTOTPJSONRequestBody = TOTPConfirmation
+
+// DisableTOTPJSONRequestBody defines body for DisableTOTP for application/json ContentType.
+type DisableTOTPJSONRequestBody = BothFactors
+
+// RenewRecoveryCodesJSONRequestBody defines body for RenewRecoveryCodes for application/json ContentType.
+type RenewRecoveryCodesJSONRequestBody = BothFactors
 
 // CreateRoleJSONRequestBody defines body for CreateRole for application/json ContentType.
 type CreateRoleJSONRequestBody = RoleCreate

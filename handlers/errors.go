@@ -21,6 +21,8 @@ var statuses = map[fault.Code]int{
 	fault.AuthenticationRequired: http.StatusUnauthorized,
 	fault.AuthenticationFailed:   http.StatusUnauthorized,
 	fault.AccountNotProvisioned:  http.StatusUnauthorized,
+	fault.MFARequired:            http.StatusUnauthorized,
+	fault.MFAEnrollmentRequired:  http.StatusForbidden,
 	fault.AccessDenied:           http.StatusForbidden,
 	fault.RecordNotFound:         http.StatusNotFound,
 	fault.RouteNotFound:          http.StatusNotFound,
@@ -43,18 +45,26 @@ func statusOf(refusal *fault.Error) int {
 
 func badRequest(message string) *fault.Error { return fault.New(fault.InvalidRequest, message) }
 
-// writeError is the one place where an error becomes an answer.
-func (s *Server) writeError(c echo.Context, err error) {
+// noteRefusal keeps an error for the log and sets its Retry-After, whichever form the answer takes.
+func (s *Server) noteRefusal(c echo.Context, err error) *fault.Error {
 	refusal := refusalOf(err)
 	if x := exchangeOf(c.Request().Context()); x != nil {
 		x.refusal = refusal
 	}
+	if refusal.RetryAfter > 0 {
+		c.Response().Header().Set(echo.HeaderRetryAfter, strconv.Itoa(int(math.Ceil(refusal.RetryAfter.Seconds()))))
+	}
+	if errors.Is(err, errTooLarge) {
+		discard(c)
+	}
+	return refusal
+}
+
+// writeError is the one place where an error becomes the API's answer.
+func (s *Server) writeError(c echo.Context, err error) {
+	refusal, headers := s.noteRefusal(c, err), c.Response().Header()
 	if c.Response().Committed {
 		return
-	}
-	headers := c.Response().Header()
-	if refusal.RetryAfter > 0 {
-		headers.Set(echo.HeaderRetryAfter, strconv.Itoa(int(math.Ceil(refusal.RetryAfter.Seconds()))))
 	}
 	if refusal.Code == access.ErrRefresh.Code && refusal.Message == access.ErrRefresh.Message {
 		headers.Set(echo.HeaderSetCookie, s.clearedRefreshCookie())

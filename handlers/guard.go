@@ -1,7 +1,6 @@
 package handlers
 
 import (
-	"errors"
 	"net/http"
 	"strings"
 
@@ -29,9 +28,6 @@ func (s *Server) guard(next echo.HandlerFunc) echo.HandlerFunc {
 			return next(c)
 		}
 		raw, err := s.readBody(request, x.route)
-		if errors.Is(err, errTooLarge) {
-			discard(c)
-		}
 		if err != nil {
 			return err
 		}

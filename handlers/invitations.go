@@ -61,7 +61,7 @@ func (s *Server) LookUpInvitation(ctx context.Context, request gen.LookUpInvitat
 // AcceptInvitation implements the operation acceptInvitation.
 func (s *Server) AcceptInvitation(ctx context.Context, request gen.AcceptInvitationRequestObject) (gen.AcceptInvitationResponseObject, error) {
 	grant, err := s.SignIn.Accept(ctx, signin.Acceptance{
-		ID: request.ID, Token: orZero(cmp.Or(request.Params.Token, request.Body.Token)),
+		ID: request.ID, Token: orZero(cmp.Or(request.Params.Token, request.Body.Token)), OTP: orZero(request.Body.OTP),
 		NewPassword: signin.NewPassword{Password: orZero(request.Body.Password), Confirmation: request.Body.PasswordConfirmation},
 		FirstName:   orZero(request.Body.FirstName), LastName: orZero(request.Body.LastName),
 	})

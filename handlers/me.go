@@ -5,6 +5,7 @@ import (
 
 	"github.com/spree-auth-go/spree-auth/gen"
 	"github.com/spree-auth-go/spree-auth/handlers/render"
+	"github.com/spree-auth-go/spree-auth/internal/signin"
 	"github.com/spree-auth-go/spree-auth/internal/staff"
 )
 
@@ -23,4 +24,10 @@ func (s *Server) UpdateMe(ctx context.Context, request gen.UpdateMeRequestObject
 		return nil, err
 	}
 	return gen.UpdateMe200JSONResponse(render.Me(account, callerOf(ctx).StoreID)), nil
+}
+
+// ChangePassword implements the operation changePassword.
+func (s *Server) ChangePassword(ctx context.Context, request gen.ChangePasswordRequestObject) (gen.ChangePasswordResponseObject, error) {
+	return gen.ChangePassword204Response{}, s.Account.ChangePassword(ctx, callerOf(ctx), request.Body.CurrentPassword,
+		signin.NewPassword{Password: request.Body.Password, Confirmation: request.Body.PasswordConfirmation})
 }

@@ -16,7 +16,7 @@ func (s *Server) RequestPasswordReset(ctx context.Context, request gen.RequestPa
 // ResetPassword implements the operation resetPassword.
 func (s *Server) ResetPassword(ctx context.Context, request gen.ResetPasswordRequestObject) (gen.ResetPasswordResponseObject, error) {
 	grant, err := s.SignIn.Reset(ctx, signin.Reset{
-		Token: request.Token, StoreID: callerOf(ctx).StoreID,
+		Token: request.Token, OTP: orZero(request.Body.OTP), StoreID: callerOf(ctx).StoreID,
 		NewPassword: signin.NewPassword{Password: request.Body.Password, Confirmation: request.Body.PasswordConfirmation},
 	})
 	if err != nil {

@@ -60,6 +60,7 @@ func (s *Server) newRoute(op *openapi.Operation) *route {
 			JWT:           op.Takes(openapi.Bearer),
 			Cookie:        op.Takes(openapi.RefreshCookie),
 			Anonymous:     op.Anonymous || keyWaived,
+			Enrols:        op.Enrols,
 			Permission:    op.Permission,
 			KeyPermission: op.KeyPermission,
 		},

@@ -10,8 +10,10 @@ import (
 
 	"github.com/spree-auth-go/spree-auth/gen"
 	"github.com/spree-auth-go/spree-auth/internal/access"
+	"github.com/spree-auth-go/spree-auth/internal/account"
 	"github.com/spree-auth-go/spree-auth/internal/config"
 	"github.com/spree-auth-go/spree-auth/internal/idempotency"
+	"github.com/spree-auth-go/spree-auth/internal/keyring"
 	"github.com/spree-auth-go/spree-auth/internal/signin"
 	"github.com/spree-auth-go/spree-auth/internal/staff"
 	"github.com/spree-auth-go/spree-auth/models"
@@ -22,13 +24,16 @@ const authPath = openapi.APIPath + "/auth"
 
 // Server holds what the handlers call.
 type Server struct {
-	Spec        *openapi.Spec
-	Config      *config.Config
-	Log         *slog.Logger
-	DB          *models.DB
-	Gate        *access.Gate
-	SignIn      *signin.Service
-	Staff       *staff.Service
+	Spec    *openapi.Spec
+	Config  *config.Config
+	Log     *slog.Logger
+	DB      *models.DB
+	Gate    *access.Gate
+	SignIn  *signin.Service
+	Staff   *staff.Service
+	Account *account.Service
+	// Ring is nil with HS256.
+	Ring        *keyring.Ring
 	Idempotency *idempotency.Keeper
 
 	documents documents
@@ -46,6 +51,9 @@ func (s *Server) Handler() (http.Handler, error) {
 	routes, err := s.routes(router.Routes())
 	if err != nil {
 		return nil, err
+	}
+	if s.Config.Pages.Enabled {
+		s.addPages(router)
 	}
 	router.Use(s.observe(routes), s.cors, s.guard, s.conventions)
 	return router, nil

@@ -19,7 +19,7 @@ type Presence struct {
 
 const presenceStatement = `
 	SELECT s.store_id, s.provider, s.generation, s.history, s.created_at, s.rotated_at, s.expires_at,
-		u.id, u.email, u.first_name, u.last_name, u.selected_locale, u.created_at, u.updated_at,
+		u.id, u.email, u.first_name, u.last_name, u.selected_locale, u.totp_enabled, u.created_at, u.updated_at,
 		r.id, r.name, r.permissions, t.id, t.name, t.code,
 		k.id, k.store_id, k.last_used_at
 	FROM sessions s
@@ -63,7 +63,7 @@ func (p *Presence) scan(rows *sql.Rows) error {
 		key                                APIKey
 	)
 	err := rows.Scan(&s.StoreID, &s.Provider, &s.Generation, &s.History, &s.CreatedAt, &s.RotatedAt, &s.ExpiresAt,
-		&u.ID, &u.Email, &u.FirstName, &u.LastName, &u.SelectedLocale, &u.CreatedAt, &u.UpdatedAt,
+		&u.ID, &u.Email, &u.FirstName, &u.LastName, &u.SelectedLocale, &u.TOTPEnabled, &u.CreatedAt, &u.UpdatedAt,
 		&roleID, &roleName, &permissions, &storeID, &storeName, &storeCode,
 		&keyID, &keyStoreID, &key.LastUsedAt)
 	s.UserID = u.ID

@@ -4,6 +4,9 @@ import (
 	"crypto/rand"
 	"encoding/binary"
 	"time"
+
+	"github.com/spree-auth-go/spree-auth/internal/ids"
+	"github.com/spree-auth-go/spree-auth/internal/listing"
 )
 
 // Session is one sign-in on one device. It holds no token: see token.Refresh.
@@ -42,4 +45,18 @@ func (tx *Tx) EndSession(userID, id int64) (bool, error) {
 func (tx *Tx) EndSessions(userID, keep int64) (int64, error) {
 	result := tx.orm.Where("user_id = ? AND id <> ?", userID, keep).Delete(&Session{})
 	return result.RowsAffected, result.Error
+}
+
+// SessionAttributes are what sessions can be filtered and sorted by.
+var SessionAttributes = listing.Attributes{
+	"id":           {Column: "id", IDs: ids.Session},
+	"created_at":   {Column: "created_at", Time: true},
+	"last_seen_at": {Column: "rotated_at", Time: true},
+	"provider":     {Column: "provider", Folded: "provider"},
+}
+
+// Sessions lists a user's live sessions, by default the last seen first.
+func (tx *Tx) Sessions(userID int64, query listing.Query) (listing.Page[Session], error) {
+	query.Order = append(query.Order, listing.Order{Attribute: SessionAttributes["last_seen_at"], Descending: true})
+	return list[Session](tx, tx.orm.Model(&Session{}).Where("user_id = ? AND expires_at > ?", userID, tx.Now), 0, query)
 }

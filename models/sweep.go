@@ -10,7 +10,7 @@ import (
 const batchSize = 500
 
 // expiring are the tables whose rows are of no use after their expires_at.
-var expiring = []string{"sessions", "attempts", "known_addresses", "flows", "spent_assertions", "outbox", "idempotency_keys"}
+var expiring = []string{"sessions", "attempts", "known_addresses", "flows", "spent_assertions", "outbox", "idempotency_keys", "signing_keys"}
 
 // Sweep deletes expired rows, and audit events older than retention. Any number of replicas may run it at once.
 func (db *DB) Sweep(ctx context.Context, retention time.Duration) error {

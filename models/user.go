@@ -28,9 +28,13 @@ type User struct {
 	FirstNameFold   *string
 	LastNameFold    *string
 	SelectedLocale  *string
-	DisabledAt      *time.Time
-	CreatedAt       time.Time
-	UpdatedAt       time.Time
+	// TOTPSealed is set from the start of enrolment, and TOTPStep is that of the last code used.
+	TOTPSealed  []byte `gorm:"column:totp_sealed"`
+	TOTPEnabled bool   `gorm:"column:totp_enabled"`
+	TOTPStep    int64  `gorm:"column:totp_step"`
+	DisabledAt  *time.Time
+	CreatedAt   time.Time
+	UpdatedAt   time.Time
 }
 
 // TableName implements GORM's Tabler.

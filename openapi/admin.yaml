@@ -37,6 +37,8 @@ tags:
     description: The routes that a browser passes on its way to a provider and back.
   - name: Account
     description: The signed-in user.
+  - name: Second factor
+    description: Codes from an authenticator app, asked for beside the password.
   - name: Recovery
     description: Reset a forgotten password.
   - name: Staff
@@ -89,6 +91,7 @@ paths:
           description: |
             `invalid_token`: the API key is missing, unknown or revoked.
             `authentication_failed`: the credentials are missing or wrong.
+            `mfa_required`: the password is right, and the account's second factor needs `otp`.
             `account_not_provisioned`: the provider proved someone who has no account here.
           content:
             application/json:
@@ -386,7 +389,14 @@ paths:
         '200':
           $ref: '#/components/responses/SignedIn'
         '400': {$ref: '#/components/responses/BadRequest'}
-        '401': {$ref: '#/components/responses/Unauthorized'}
+        '401':
+          description: |
+            `mfa_required`: the account has a second factor, and `otp` is missing. The token is still good.
+            `authentication_failed`: `otp` is wrong. `invalid_token`: an API key was sent that is unknown or revoked.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/ErrorResponse'
         '403': {$ref: '#/components/responses/Forbidden'}
         '413': {$ref: '#/components/responses/TooLarge'}
         '422':
@@ -397,6 +407,7 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/ErrorResponse'
+        '429': {$ref: '#/components/responses/Throttled'}
         '503': {$ref: '#/components/responses/Unavailable'}
   /api/v3/admin/auth/invitations/{id}/lookup:
     parameters:
@@ -451,7 +462,8 @@ paths:
         '400': {$ref: '#/components/responses/BadRequest'}
         '401':
           description: |
-            `authentication_failed`: the existing account has another password. This counts as a failed login.
+            `authentication_failed`: the existing account has another password, which counts as a failed login, or `otp` is wrong.
+            `mfa_required`: the account has a second factor, and `otp` is missing. The invitation is still good.
             `invalid_token`: an API key was sent that is unknown or revoked.
           content:
             application/json:
@@ -1278,6 +1290,338 @@ paths:
         '413': {$ref: '#/components/responses/TooLarge'}
         '422': {$ref: '#/components/responses/Invalid'}
         '503': {$ref: '#/components/responses/Unavailable'}
+  /api/v3/admin/me/password:
+    patch:
+      operationId: changePassword
+      tags: [Account]
+      summary: Change the password
+      description: Ends the other sessions. A wrong `current_password` is a 422, and counts as a failed login.
+      security:
+        - bearer_auth: []
+      x-permission: none
+      parameters:
+        - $ref: '#/components/parameters/StoreID'
+        - $ref: '#/components/parameters/IdempotencyKey'
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/PasswordChange'
+      responses:
+        '204':
+          description: Changed.
+        '400': {$ref: '#/components/responses/BadRequest'}
+        '401': {$ref: '#/components/responses/Unauthorized'}
+        '403': {$ref: '#/components/responses/Forbidden'}
+        '404': {$ref: '#/components/responses/NotFound'}
+        '413': {$ref: '#/components/responses/TooLarge'}
+        '422': {$ref: '#/components/responses/Invalid'}
+        '429': {$ref: '#/components/responses/Throttled'}
+        '503': {$ref: '#/components/responses/Unavailable'}
+  /api/v3/admin/me/sessions:
+    get:
+      operationId: listSessions
+      tags: [Account]
+      summary: List the signed-in devices
+      description: |
+        The last seen comes first.
+        Filter and sort by `id`, `created_at`, `last_seen_at`, `provider`.
+      security:
+        - bearer_auth: []
+      x-permission: none
+      parameters:
+        - $ref: '#/components/parameters/Page'
+        - $ref: '#/components/parameters/Limit'
+        - $ref: '#/components/parameters/Sort'
+        - $ref: '#/components/parameters/Filter'
+        - $ref: '#/components/parameters/Fields'
+        - $ref: '#/components/parameters/StoreID'
+      responses:
+        '200':
+          description: The user's live sessions, in every store.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/SessionList'
+        '400': {$ref: '#/components/responses/BadRequest'}
+        '401': {$ref: '#/components/responses/Unauthorized'}
+        '403': {$ref: '#/components/responses/Forbidden'}
+        '404': {$ref: '#/components/responses/NotFound'}
+        '413': {$ref: '#/components/responses/TooLarge'}
+        '503': {$ref: '#/components/responses/Unavailable'}
+    delete:
+      operationId: endOtherSessions
+      tags: [Account]
+      summary: Sign every other device out
+      security:
+        - bearer_auth: []
+      x-permission: none
+      parameters:
+        - $ref: '#/components/parameters/StoreID'
+        - $ref: '#/components/parameters/IdempotencyKey'
+      responses:
+        '204':
+          description: Only this session is left.
+        '400': {$ref: '#/components/responses/BadRequest'}
+        '401': {$ref: '#/components/responses/Unauthorized'}
+        '403': {$ref: '#/components/responses/Forbidden'}
+        '404': {$ref: '#/components/responses/NotFound'}
+        '413': {$ref: '#/components/responses/TooLarge'}
+        '422': {$ref: '#/components/responses/Invalid'}
+        '503': {$ref: '#/components/responses/Unavailable'}
+  /api/v3/admin/me/sessions/{id}:
+    parameters:
+      - $ref: '#/components/parameters/ID'
+    delete:
+      operationId: endSession
+      tags: [Account]
+      summary: Sign a device out
+      security:
+        - bearer_auth: []
+      x-permission: none
+      parameters:
+        - $ref: '#/components/parameters/StoreID'
+        - $ref: '#/components/parameters/IdempotencyKey'
+      responses:
+        '204':
+          description: The session has ended.
+        '400': {$ref: '#/components/responses/BadRequest'}
+        '401': {$ref: '#/components/responses/Unauthorized'}
+        '403': {$ref: '#/components/responses/Forbidden'}
+        '404': {$ref: '#/components/responses/NotFound'}
+        '413': {$ref: '#/components/responses/TooLarge'}
+        '422': {$ref: '#/components/responses/Invalid'}
+        '503': {$ref: '#/components/responses/Unavailable'}
+  /api/v3/admin/me/totp:
+    get:
+      operationId: getTotp
+      tags: [Second factor]
+      summary: See whether it is on
+      security:
+        - bearer_auth: []
+      x-permission: none
+      x-enrols: true
+      parameters:
+        - $ref: '#/components/parameters/StoreID'
+      responses:
+        '200':
+          description: Where the second factor stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/TotpStatus'
+        '400': {$ref: '#/components/responses/BadRequest'}
+        '401': {$ref: '#/components/responses/Unauthorized'}
+        '403': {$ref: '#/components/responses/Forbidden'}
+        '404': {$ref: '#/components/responses/NotFound'}
+        '413': {$ref: '#/components/responses/TooLarge'}
+        '503': {$ref: '#/components/responses/Unavailable'}
+    post:
+      operationId: enrolTotp
+      tags: [Second factor]
+      summary: Begin to enrol
+      description: Makes a new secret, which counts only once it is confirmed.
+      security:
+        - bearer_auth: []
+      x-permission: none
+      x-enrols: true
+      parameters:
+        - $ref: '#/components/parameters/StoreID'
+        - $ref: '#/components/parameters/IdempotencyKey'
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/TotpEnrolmentRequest'
+      responses:
+        '200':
+          description: The secret, for an authenticator app.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/TotpEnrolment'
+        '400': {$ref: '#/components/responses/BadRequest'}
+        '401': {$ref: '#/components/responses/Unauthorized'}
+        '403': {$ref: '#/components/responses/Forbidden'}
+        '404': {$ref: '#/components/responses/NotFound'}
+        '413': {$ref: '#/components/responses/TooLarge'}
+        '422':
+          description: |
+            `validation_error`: `details` says which of the fields is incorrect, or the message that the second factor is not in the right state.
+            `idempotency_key_reused`: as on any write.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/ErrorResponse'
+        '429': {$ref: '#/components/responses/Throttled'}
+        '503': {$ref: '#/components/responses/Unavailable'}
+  /api/v3/admin/me/totp/confirm:
+    post:
+      operationId: confirmTotp
+      tags: [Second factor]
+      summary: Turn it on
+      description: Ends the other sessions.
+      security:
+        - bearer_auth: []
+      x-permission: none
+      x-enrols: true
+      parameters:
+        - $ref: '#/components/parameters/StoreID'
+        - $ref: '#/components/parameters/IdempotencyKey'
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/TotpConfirmation'
+      responses:
+        '200':
+          description: The recovery codes, shown this once.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/RecoveryCodes'
+        '400': {$ref: '#/components/responses/BadRequest'}
+        '401': {$ref: '#/components/responses/Unauthorized'}
+        '403': {$ref: '#/components/responses/Forbidden'}
+        '404': {$ref: '#/components/responses/NotFound'}
+        '413': {$ref: '#/components/responses/TooLarge'}
+        '422':
+          description: |
+            `validation_error`: `details` says which of the fields is incorrect, or the message that the second factor is not in the right state.
+            `idempotency_key_reused`: as on any write.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/ErrorResponse'
+        '429': {$ref: '#/components/responses/Throttled'}
+        '503': {$ref: '#/components/responses/Unavailable'}
+  /api/v3/admin/me/totp/recovery_codes:
+    post:
+      operationId: renewRecoveryCodes
+      tags: [Second factor]
+      summary: Replace the recovery codes
+      security:
+        - bearer_auth: []
+      x-permission: none
+      parameters:
+        - $ref: '#/components/parameters/StoreID'
+        - $ref: '#/components/parameters/IdempotencyKey'
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/BothFactors'
+      responses:
+        '200':
+          description: The new codes, shown this once.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/RecoveryCodes'
+        '400': {$ref: '#/components/responses/BadRequest'}
+        '401': {$ref: '#/components/responses/Unauthorized'}
+        '403': {$ref: '#/components/responses/Forbidden'}
+        '404': {$ref: '#/components/responses/NotFound'}
+        '413': {$ref: '#/components/responses/TooLarge'}
+        '422':
+          description: |
+            `validation_error`: `details` says which of the fields is incorrect, or the message that the second factor is not in the right state.
+            `idempotency_key_reused`: as on any write.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/ErrorResponse'
+        '429': {$ref: '#/components/responses/Throttled'}
+        '503': {$ref: '#/components/responses/Unavailable'}
+  /api/v3/admin/me/totp/disable:
+    post:
+      operationId: disableTotp
+      tags: [Second factor]
+      summary: Turn it off
+      security:
+        - bearer_auth: []
+      x-permission: none
+      parameters:
+        - $ref: '#/components/parameters/StoreID'
+        - $ref: '#/components/parameters/IdempotencyKey'
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/BothFactors'
+      responses:
+        '204':
+          description: It is off.
+        '400': {$ref: '#/components/responses/BadRequest'}
+        '401': {$ref: '#/components/responses/Unauthorized'}
+        '403': {$ref: '#/components/responses/Forbidden'}
+        '404': {$ref: '#/components/responses/NotFound'}
+        '413': {$ref: '#/components/responses/TooLarge'}
+        '422':
+          description: |
+            `validation_error`: `details` says which of the fields is incorrect, or the message that the second factor is not in the right state.
+            `idempotency_key_reused`: as on any write.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/ErrorResponse'
+        '429': {$ref: '#/components/responses/Throttled'}
+        '503': {$ref: '#/components/responses/Unavailable'}
+  /api/v3/admin/audit_events:
+    get:
+      operationId: listAuditEvents
+      tags: [Staff]
+      summary: Read the audit trail
+      description: |
+        The newest comes first.
+        Filter and sort by `id`, `created_at`, `action`, `actor_type`, `actor_id`, `target_type`, `target_id`, `provider`, `ip_address`, `request_id`.
+      security:
+        - bearer_auth: []
+        - api_key: []
+      x-permission: read_staff
+      parameters:
+        - $ref: '#/components/parameters/Page'
+        - $ref: '#/components/parameters/Limit'
+        - $ref: '#/components/parameters/Sort'
+        - $ref: '#/components/parameters/Filter'
+        - $ref: '#/components/parameters/Fields'
+        - $ref: '#/components/parameters/StoreID'
+      responses:
+        '200':
+          description: The store's events.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/AuditEventList'
+        '400': {$ref: '#/components/responses/BadRequest'}
+        '401': {$ref: '#/components/responses/Unauthorized'}
+        '403': {$ref: '#/components/responses/Forbidden'}
+        '404': {$ref: '#/components/responses/NotFound'}
+        '413': {$ref: '#/components/responses/TooLarge'}
+        '503': {$ref: '#/components/responses/Unavailable'}
+  /.well-known/jwks.json:
+    get:
+      operationId: getJwks
+      tags: [Service]
+      summary: Get the public keys
+      description: What another service needs to verify a JWT. It is empty with HS256. Fetch it again on an unknown `kid`.
+      security: []
+      x-permission: none
+      responses:
+        '200':
+          description: The key that signs, and those that it has replaced in the last day.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/PublicKeySet'
+        '400': {$ref: '#/components/responses/BadRequest'}
+        '413': {$ref: '#/components/responses/TooLarge'}
+        '503': {$ref: '#/components/responses/Unavailable'}
   /healthz:
     get:
       operationId: getHealth
@@ -1443,7 +1787,7 @@ components:
     Sort:
       name: sort
       in: query
-      description: Attributes with commas between, each with `-` before it to descend. Ties are in the order of `id`.
+      description: Attributes with commas between, each with `-` before it to descend. The order is stable.
       schema:
         type: string
         maxLength: 255
@@ -1518,7 +1862,9 @@ components:
           schema:
             $ref: '#/components/schemas/ErrorResponse'
     Forbidden:
-      description: '`access_denied`: the caller may not do this, in this store or from this origin.'
+      description: |
+        `access_denied`: the caller may not do this, in this store or from this origin.
+        `mfa_enrollment_required`: the server has `mfa.required`, and the user must turn a second factor on first.
       content:
         application/json:
           schema:
@@ -1596,6 +1942,10 @@ components:
           description: At most 1024 characters.
           example: correct horse battery
           x-when-missing: {status: 401, code: authentication_failed, message: Password is required}
+        otp:
+          type: string
+          description: A code or a recovery code, if the account has a second factor. Spaces do not matter.
+          maxLength: 64
     ProviderLogin:
       title: ProviderLogin
       description: |
@@ -1883,6 +2233,10 @@ components:
         password_confirmation:
           type: string
           description: If sent, it must be the same.
+        otp:
+          type: string
+          description: A code or a recovery code, if the account has a second factor. Spaces do not matter.
+          maxLength: 64
     AdminUserList:
       type: object
       description: One page of staff.
@@ -2116,6 +2470,10 @@ components:
           type: string
           nullable: true
           maxLength: 255
+        otp:
+          type: string
+          description: A code or a recovery code, if the account has a second factor. Spaces do not matter.
+          maxLength: 64
     ApiKeyList:
       type: object
       description: One page of API keys.
@@ -2237,6 +2595,204 @@ components:
           $ref: '#/components/schemas/Timestamp'
         updated_at:
           $ref: '#/components/schemas/Timestamp'
+    PasswordChange:
+      type: object
+      description: The old password and the new.
+      required: [current_password, password]
+      properties:
+        current_password:
+          type: string
+          maxLength: 1024
+        password:
+          type: string
+          description: 8 to 1024 characters.
+        password_confirmation:
+          type: string
+          description: If sent, it must be the same.
+    Session:
+      type: object
+      description: One sign-in on one device.
+      required: [id, current, provider, ip_address, user_agent, created_at, last_seen_at]
+      properties:
+        id:
+          type: string
+          description: The `sid` of its JWTs.
+        current:
+          type: boolean
+          description: Whether this request came from it.
+        provider:
+          type: string
+        ip_address:
+          type: string
+          description: Where it was last seen.
+        user_agent:
+          type: string
+        created_at:
+          $ref: '#/components/schemas/Timestamp'
+        last_seen_at:
+          $ref: '#/components/schemas/Timestamp'
+    SessionList:
+      type: object
+      description: One page of sessions.
+      required: [data, meta]
+      properties:
+        data:
+          type: array
+          items:
+            $ref: '#/components/schemas/Session'
+        meta:
+          $ref: '#/components/schemas/PageMeta'
+    TotpStatus:
+      type: object
+      description: Where a user's second factor stands.
+      required: [enabled, required, has_password, recovery_codes_left]
+      properties:
+        enabled:
+          type: boolean
+        required:
+          type: boolean
+          description: Whether this session can do nothing else until it is on.
+        has_password:
+          type: boolean
+          description: Without one, the second factor is left to the provider.
+        recovery_codes_left:
+          type: integer
+    TotpEnrolmentRequest:
+      type: object
+      description: Proof that the session is still its owner's.
+      required: [password]
+      properties:
+        password:
+          type: string
+          maxLength: 1024
+    TotpEnrolment:
+      type: object
+      description: A secret for six-digit codes that change every 30 seconds.
+      required: [secret, otpauth_url, qr_code]
+      properties:
+        secret:
+          type: string
+          description: In base32, for typing.
+        otpauth_url:
+          type: string
+        qr_code:
+          type: string
+          description: The same address as a PNG in a `data:` URL.
+    TotpConfirmation:
+      type: object
+      description: Proof that the app has the secret.
+      required: [otp]
+      properties:
+        otp:
+          type: string
+          maxLength: 64
+    BothFactors:
+      type: object
+      description: The password, and a code or a recovery code.
+      required: [password, otp]
+      properties:
+        password:
+          type: string
+          maxLength: 1024
+        otp:
+          type: string
+          maxLength: 64
+    RecoveryCodes:
+      type: object
+      description: Ten codes, each of which stands in for the app once.
+      required: [recovery_codes]
+      properties:
+        recovery_codes:
+          type: array
+          items:
+            type: string
+    AuditEvent:
+      type: object
+      description: Something that happened in the store.
+      required: [id, action, actor_type, actor_id, actor_label, target_type, target_id, target_label, detail, provider, ip_address, request_id, created_at]
+      properties:
+        id:
+          type: string
+        action:
+          type: string
+          example: login.succeeded
+        actor_type:
+          type: string
+          description: '`admin_user`, `api_key`, `provider`, `command_line` or `anonymous`.'
+        actor_id:
+          type: string
+          nullable: true
+        actor_label:
+          type: string
+          nullable: true
+          description: The email or name at the time.
+        target_type:
+          type: string
+          nullable: true
+        target_id:
+          type: string
+          nullable: true
+        target_label:
+          type: string
+          nullable: true
+        detail:
+          type: string
+          nullable: true
+          description: Such as the role that was granted.
+        provider:
+          type: string
+          nullable: true
+        ip_address:
+          type: string
+          nullable: true
+        request_id:
+          type: string
+          nullable: true
+        created_at:
+          $ref: '#/components/schemas/Timestamp'
+    AuditEventList:
+      type: object
+      description: One page of events.
+      required: [data, meta]
+      properties:
+        data:
+          type: array
+          items:
+            $ref: '#/components/schemas/AuditEvent'
+        meta:
+          $ref: '#/components/schemas/PageMeta'
+    PublicKeySet:
+      type: object
+      description: A JSON Web Key Set.
+      required: [keys]
+      properties:
+        keys:
+          type: array
+          items:
+            $ref: '#/components/schemas/PublicKey'
+    PublicKey:
+      type: object
+      description: 'A JSON Web Key: `crv`, `x` and `y` for ES256, or `n` and `e` for RS256.'
+      required: [kid, kty, alg, use]
+      properties:
+        kid:
+          type: string
+        kty:
+          type: string
+        alg:
+          type: string
+        use:
+          type: string
+        crv:
+          type: string
+        x:
+          type: string
+        'y':
+          type: string
+        'n':
+          type: string
+        e:
+          type: string
     Health:
       type: object
       description: The answer to a probe.

@@ -38,6 +38,8 @@ type Operation struct {
 	BodyLimit                 int64
 	// CrossSite operations are reached by a browser that comes from another site.
 	CrossSite bool
+	// Enrols operations stay open to a user who must turn a second factor on.
+	Enrols bool
 }
 
 // Takes reports whether the operation accepts a credential of this scheme.
@@ -74,6 +76,7 @@ type operationExtensions struct {
 	KeyPermission string `json:"x-key-permission"`
 	BodyLimit     int64  `json:"x-body-limit"`
 	CrossSite     bool   `json:"x-cross-site"`
+	Enrols        bool   `json:"x-enrols"`
 }
 
 func newOperation(method, path string, item *openapi3.PathItem, source *openapi3.Operation) (*Operation, error) {
@@ -81,7 +84,7 @@ func newOperation(method, path string, item *openapi3.PathItem, source *openapi3
 	if err := decodeExtensions(source.Extensions, &extensions); err != nil {
 		return nil, err
 	}
-	op := &Operation{Operation: source, Method: method, Path: path, BodyLimit: extensions.BodyLimit, CrossSite: extensions.CrossSite}
+	op := &Operation{Operation: source, Method: method, Path: path, BodyLimit: extensions.BodyLimit, CrossSite: extensions.CrossSite, Enrols: extensions.Enrols}
 	for _, param := range slices.Concat(item.Parameters, source.Parameters) {
 		op.Params = append(op.Params, param.Value)
 	}

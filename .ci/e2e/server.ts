@@ -60,6 +60,14 @@ export class Server {
     return (await promisify(execFile)(binary, [...args, '--config', 'settings.yaml'], { cwd: this.dir })).stdout
   }
 
+  /** Posts to the API with the login key. */
+  async call(path: string, body: object, jwt?: string): Promise<unknown> {
+    const headers = { 'X-Spree-Api-Key': this.key, ...(jwt && { Authorization: `Bearer ${jwt}` }) }
+    const response = await fetch(`${this.url}/api/v3/admin${path}`, { method: 'POST', headers, body: JSON.stringify(body) })
+    if (!response.ok) throw new Error(await response.text())
+    return response.json()
+  }
+
   addUser(email: string, ...flags: string[]): void {
     this.run('users', 'create', '--email', email, '--password-stdin', ...flags)
   }

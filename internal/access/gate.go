@@ -7,11 +7,13 @@ import (
 	"time"
 
 	"github.com/spree-auth-go/spree-auth/internal/clock"
+	"github.com/spree-auth-go/spree-auth/internal/config"
 	"github.com/spree-auth-go/spree-auth/internal/fault"
 	"github.com/spree-auth-go/spree-auth/internal/ids"
 	"github.com/spree-auth-go/spree-auth/internal/secret"
 	"github.com/spree-auth-go/spree-auth/internal/token"
 	"github.com/spree-auth-go/spree-auth/models"
+	"github.com/spree-auth-go/spree-auth/strategies"
 )
 
 // The refusals of credentials.
@@ -31,6 +33,8 @@ const maxCookies = 4
 type Rule struct {
 	// Key, JWT and Cookie say which credentials open it, and Anonymous that none is needed.
 	Key, JWT, Cookie, Anonymous bool
+	// Enrols keeps the operation open to a user who must turn a second factor on.
+	Enrols bool
 	// Permission is what a user needs and KeyPermission what a key needs; empty for none.
 	Permission, KeyPermission string
 }
@@ -50,6 +54,7 @@ type Gate struct {
 	RefreshKey secret.Key
 	// SpreeKey is the secret_key_base under which imported API keys are stored.
 	SpreeKey secret.Key
+	MFA      config.MFA
 
 	touching atomic.Bool
 }
@@ -115,7 +120,15 @@ func (g *Gate) admitUser(ctx context.Context, rule Rule, sent Credentials) (*Cal
 	if caller == nil || caller.Account.ID != subject.UserID {
 		return nil, token.ErrJWT.Because(errSessionEnded)
 	}
+	if !rule.Enrols && MustEnrol(g.MFA, caller.Session, &caller.Account.User) {
+		return nil, fault.New(fault.MFAEnrollmentRequired, "Turn on a second factor for your account first.")
+	}
 	return caller, g.enterStore(ctx, caller, rule.Permission, sent.StoreID)
+}
+
+// MustEnrol reports whether a session can do nothing but turn a second factor on. A provider sees to its own.
+func MustEnrol(settings config.MFA, session *models.Session, user *models.User) bool {
+	return settings.Required && session.Provider == strategies.Email && !user.TOTPEnabled
 }
 
 func (g *Gate) admitKey(ctx context.Context, rule Rule, sent Credentials) (*Caller, error) {

@@ -27,7 +27,10 @@ func (l *loader) check(c *Config) {
 	l.oneOf("log.level", &c.Log.Level, "debug", "info", "warn", "error")
 	l.oneOf("log.format", &c.Log.Format, "text", "json")
 
-	l.oneOf("jwt.algorithm", &c.JWT.Algorithm, "HS256")
+	l.oneOf("jwt.algorithm", &c.JWT.Algorithm, "HS256", "ES256", "RS256")
+	if c.JWT.Secret != "" && c.JWT.Algorithm != "HS256" {
+		l.fail("jwt.secret", "is only for HS256; the keys of other algorithms are kept in the database")
+	}
 	l.checkSecret("jwt.secret", c.JWT.Secret)
 	between(l, "jwt.ttl", c.JWT.TTL, time.Second, day)
 	between(l, "refresh.ttl", c.Refresh.TTL, time.Second, 3650*day)

@@ -25,6 +25,8 @@ type Config struct {
 	Refresh        Refresh        `yaml:"refresh"`
 	Passwords      Passwords      `yaml:"passwords"`
 	RateLimits     RateLimits     `yaml:"rate_limits"`
+	MFA            MFA            `yaml:"mfa"`
+	Pages          Pages          `yaml:"pages"`
 	SMTP           SMTP           `yaml:"smtp"`
 	Audit          Audit          `yaml:"audit"`
 	Spree          Spree          `yaml:"spree"`
@@ -77,10 +79,21 @@ type RateLimits struct {
 	Account        int           `yaml:"account"`
 	Address        int           `yaml:"address"`
 	Redirects      int           `yaml:"redirects"`
+	Codes          int           `yaml:"codes"`
 	Resets         int           `yaml:"resets"`
 	ResetsAccount  int           `yaml:"resets_account"`
 	ResetsAddress  int           `yaml:"resets_address"`
 	Invitations    int           `yaml:"invitations"`
+}
+
+// MFA says whether password users must have a second factor.
+type MFA struct {
+	Required bool `yaml:"required"`
+}
+
+// Pages says whether the built-in pages are served.
+type Pages struct {
+	Enabled bool `yaml:"enabled"`
 }
 
 // SMTP says how mail is sent.
@@ -117,8 +130,9 @@ func defaults() *Config {
 		Passwords: Passwords{Algorithm: "argon2id", BcryptCost: 12, Workers: min(runtime.GOMAXPROCS(0), 8), Queue: 256},
 		RateLimits: RateLimits{
 			Enabled: true, Window: 15 * time.Minute, AccountAddress: 5, Account: 25, Address: 100,
-			Redirects: 300, Resets: 5, ResetsAccount: 10, ResetsAddress: 20, Invitations: 20,
+			Codes: 10, Redirects: 300, Resets: 5, ResetsAccount: 10, ResetsAddress: 20, Invitations: 20,
 		},
+		Pages:     Pages{Enabled: true},
 		Audit:     Audit{Retention: 365 * day},
 		Providers: map[string]*Provider{},
 	}

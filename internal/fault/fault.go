@@ -19,6 +19,8 @@ const (
 	AuthenticationRequired Code = "authentication_required"
 	AuthenticationFailed   Code = "authentication_failed"
 	AccountNotProvisioned  Code = "account_not_provisioned"
+	MFARequired            Code = "mfa_required"
+	MFAEnrollmentRequired  Code = "mfa_enrollment_required"
 	AccessDenied           Code = "access_denied"
 	RecordNotFound         Code = "record_not_found"
 	RouteNotFound          Code = "route_not_found"

@@ -19,7 +19,7 @@ var errNoInvitation = fault.New(fault.RecordNotFound, "Invitation not found, exp
 
 // Acceptance is someone taking up an invitation.
 type Acceptance struct {
-	ID, Token string
+	ID, Token, OTP string
 	NewPassword
 	FirstName, LastName string
 }
@@ -56,7 +56,7 @@ func (s *Service) Accept(ctx context.Context, request Acceptance) (*Grant, error
 	claimInvitee, err := claim(ctx, invitation, request)
 	if err == nil {
 		_, provesEmail := s.Invitations.Check(invitation, request.Token)
-		grant, err = s.Finish(ctx, Proof{Provider: strategies.Email, StoreID: invitation.StoreID, Claim: func(tx *models.Tx) (*models.User, error) {
+		grant, err = s.Finish(ctx, Proof{Provider: strategies.Email, OTP: request.OTP, StoreID: invitation.StoreID, Claim: func(tx *models.Tx) (*models.User, error) {
 			return spendInvitation(ctx, tx, invitation, claimInvitee, provesEmail)
 		}})
 	}
@@ -103,7 +103,7 @@ func (s *Service) newInvitee(ctx context.Context, invitation *models.Invitation,
 		LastName:  text.OptionalName(&fields, "last_name", request.LastName),
 	}
 	var err error
-	user.PasswordDigest, err = s.hashNew(ctx, &fields, request.NewPassword)
+	user.PasswordDigest, err = s.Passwords.HashNew(ctx, &fields, request.NewPassword)
 	return func(tx *models.Tx) (*models.User, error) {
 		err := tx.CreateUser(user)
 		if errors.Is(err, models.ErrTaken) {

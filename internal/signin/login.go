@@ -58,6 +58,7 @@ func (s *Service) passwordLogin(ctx context.Context, ask question, fields strate
 	if err == nil {
 		grant, err = s.Finish(ctx, Proof{
 			Provider: strategies.Email,
+			OTP:      fields.String("otp"),
 			StoreID:  storeID,
 			Claim:    func(tx *models.Tx) (*models.User, error) { return claimPassword(tx, identity) },
 		})

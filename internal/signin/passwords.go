@@ -120,3 +120,21 @@ func (p *Passwords) upgrade(ctx context.Context, turn *password.Turn, user *mode
 	}
 	return p.DB.Write(ctx, func(tx *models.Tx) error { return tx.ReplaceHash(user, better) })
 }
+
+// NewPassword is a password that someone chooses. Confirmation is nil if it was not asked for.
+type NewPassword struct {
+	Password     string
+	Confirmation *string
+}
+
+// HashNew hashes a new password, unless it or any of the fields beside it has a problem.
+func (p *Passwords) HashNew(ctx context.Context, fields *fault.Fields, chosen NewPassword) (string, error) {
+	fields.Add("password", p.Hasher.Problem(chosen.Password))
+	if chosen.Confirmation != nil && *chosen.Confirmation != chosen.Password {
+		fields.Add("password_confirmation", "doesn't match Password")
+	}
+	if err := fields.Err(); err != nil {
+		return "", err
+	}
+	return p.Hasher.Hash(ctx, chosen.Password)
+}

@@ -32,7 +32,7 @@ func (s *Service) Refresh(ctx context.Context, caller *access.Caller) (*Grant, e
 			"user", ids.User.Format(session.UserID), "request_id", visit.From(ctx).RequestID)
 		return nil, access.ErrRefresh.Because(errors.New("the token was spent"))
 	}
-	return s.grant(ctx, caller.Account, session)
+	return s.grant(caller.Account, session)
 }
 
 func (s *Service) rotate(ctx context.Context, session *models.Session, now time.Time) (err error) {

@@ -24,24 +24,6 @@ const resetLifetime = 15 * time.Minute
 
 var errResetToken = fault.New(fault.ResetTokenInvalid, "Password reset token is invalid or has expired.")
 
-// NewPassword is a password that someone chooses. Confirmation is nil if it was not asked for.
-type NewPassword struct {
-	Password     string
-	Confirmation *string
-}
-
-// hashNew hashes a new password, unless it or any of the fields beside it has a problem.
-func (s *Service) hashNew(ctx context.Context, fields *fault.Fields, chosen NewPassword) (string, error) {
-	fields.Add("password", s.Passwords.Hasher.Problem(chosen.Password))
-	if chosen.Confirmation != nil && *chosen.Confirmation != chosen.Password {
-		fields.Add("password_confirmation", "doesn't match Password")
-	}
-	if err := fields.Err(); err != nil {
-		return "", err
-	}
-	return s.Passwords.Hasher.Hash(ctx, chosen.Password)
-}
-
 // RequestReset queues a reset mail without looking for the account, so nothing about the answer can depend on it.
 func (s *Service) RequestReset(ctx context.Context, email, page string) error {
 	if err := checkLengths(email, ""); err != nil {
@@ -112,22 +94,22 @@ func (s *Service) resetUser(token string, load func(id int64) (*models.User, err
 
 // Reset is someone following a reset link.
 type Reset struct {
-	Token string
+	Token, OTP string
 	NewPassword
 	StoreID int64
 }
 
 // Reset sets the password, ends every session and starts a new one.
 func (s *Service) Reset(ctx context.Context, request Reset) (*Grant, error) {
-	_, err := models.Get(ctx, s.DB, func(tx *models.Tx) (*models.User, error) { return s.resetUser(request.Token, tx.User) })
+	owner, err := models.Get(ctx, s.DB, func(tx *models.Tx) (*models.User, error) { return s.resetUser(request.Token, tx.User) })
 	if err != nil {
 		return nil, err
 	}
-	hash, err := s.hashNew(ctx, new(fault.Fields), request.NewPassword)
+	hash, err := s.Passwords.HashNew(ctx, new(fault.Fields), request.NewPassword)
 	if err != nil {
 		return nil, err
 	}
-	return s.Finish(ctx, Proof{Provider: strategies.Email, StoreID: request.StoreID, Claim: func(tx *models.Tx) (*models.User, error) {
+	grant, err := s.Finish(ctx, Proof{Provider: strategies.Email, OTP: request.OTP, StoreID: request.StoreID, Claim: func(tx *models.Tx) (*models.User, error) {
 		user, err := s.resetUser(request.Token, tx.LockUser)
 		if err != nil {
 			return nil, err
@@ -138,4 +120,5 @@ func (s *Service) Reset(ctx context.Context, request Reset) (*Grant, error) {
 		}
 		return user, audit.RecordForUser(ctx, tx, user, audit.Event{Action: "password.reset", Actor: audit.User(user)})
 	}})
+	return grant, s.recordOutcome(ctx, strategies.Email, owner.Email, request.StoreID, err)
 }

@@ -8,12 +8,14 @@ import (
 	"slices"
 	"time"
 
+	"github.com/spree-auth-go/spree-auth/internal/access"
 	"github.com/spree-auth-go/spree-auth/internal/audit"
 	"github.com/spree-auth-go/spree-auth/internal/clock"
 	"github.com/spree-auth-go/spree-auth/internal/config"
 	"github.com/spree-auth-go/spree-auth/internal/fault"
 	"github.com/spree-auth-go/spree-auth/internal/invite"
 	"github.com/spree-auth-go/spree-auth/internal/mail"
+	"github.com/spree-auth-go/spree-auth/internal/mfa"
 	"github.com/spree-auth-go/spree-auth/internal/secret"
 	"github.com/spree-auth-go/spree-auth/internal/throttle"
 	"github.com/spree-auth-go/spree-auth/internal/token"
@@ -35,6 +37,7 @@ type Service struct {
 	// FlowKey seals what a browser's sign-in keeps between its two requests.
 	FlowKey     secret.Key
 	ResetKey    secret.Key
+	Codes       *mfa.Codes
 	Passwords   *Passwords
 	Invitations *invite.Links
 	Outbox      *mail.Outbox
@@ -44,9 +47,10 @@ type Service struct {
 type Grant struct {
 	JWT, RefreshToken string
 	// Lifetime is how long the refresh token lasts if it is not used.
-	Lifetime time.Duration
-	Account  *models.Account
-	StoreID  int64
+	Lifetime  time.Duration
+	Account   *models.Account
+	StoreID   int64
+	MustEnrol bool
 }
 
 // Proof is a way in that has done its own checking.
@@ -55,6 +59,8 @@ type Proof struct {
 	// StoreID is the store of the session, or zero for the user's usual one.
 	StoreID int64
 	Claim   Claim
+	// OTP is the code of a second factor, which every way in by password needs if the account has one.
+	OTP string
 }
 
 // Claim returns the user, from LockUser or newly made. It runs in the sign-in's transaction, so whatever it spends or
@@ -63,6 +69,34 @@ type Claim func(tx *models.Tx) (*models.User, error)
 
 // Finish ends every way in, so that none can forget a check.
 func (s *Service) Finish(ctx context.Context, proof Proof) (*Grant, error) {
+	if err := s.JWTs.Sync(ctx); err != nil {
+		return nil, err
+	}
+	grant, err := s.finish(ctx, proof, 0)
+	pending, needsCode := errors.AsType[codeNeeded](err)
+	if !needsCode {
+		return grant, err
+	}
+	// The first try has been rolled back, so a reset or invitation is unspent. The code is checked in a transaction
+	// of its own, which commits a failure too.
+	if mfa.IsBlank(proof.OTP) {
+		return nil, fault.New(fault.MFARequired, "A one-time code is required")
+	}
+	err = s.Codes.Spend(ctx, pending.userID, proof.OTP, func(*models.Tx, *models.User) error { return nil })
+	if errors.Is(err, mfa.ErrWrongCode) {
+		return nil, fault.New(fault.AuthenticationFailed, "Invalid one-time code")
+	} else if err != nil {
+		return nil, err
+	}
+	return s.finish(ctx, proof, pending.userID)
+}
+
+type codeNeeded struct{ userID int64 }
+
+func (codeNeeded) Error() string { return "the account has a second factor" }
+
+// finish takes the id of the user whose code has been checked, or zero.
+func (s *Service) finish(ctx context.Context, proof Proof, codeCheckedFor int64) (*Grant, error) {
 	var account *models.Account
 	session, err := models.Change(ctx, s.DB, func(tx *models.Tx) (*models.Session, error) {
 		user, err := proof.Claim(tx)
@@ -72,6 +106,9 @@ func (s *Service) Finish(ctx context.Context, proof Proof) (*Grant, error) {
 		if user.DisabledAt != nil {
 			return nil, refusalOf(proof.Provider).Because(errors.New("the account is disabled"))
 		}
+		if proof.Provider == strategies.Email && user.TOTPEnabled && user.ID != codeCheckedFor {
+			return nil, codeNeeded{user.ID}
+		}
 		if account, err = tx.Account(user); err != nil {
 			return nil, err
 		}
@@ -80,7 +117,7 @@ func (s *Service) Finish(ctx context.Context, proof Proof) (*Grant, error) {
 	if err != nil {
 		return nil, err
 	}
-	return s.grant(ctx, account, session)
+	return s.grant(account, session)
 }
 
 func (s *Service) startSession(ctx context.Context, tx *models.Tx, account *models.Account, proof Proof) (*models.Session, error) {
@@ -128,8 +165,9 @@ func (s *Service) expiry(createdAt, now time.Time) time.Time {
 	return now.Add(min(s.Config.Refresh.TTL, createdAt.Add(s.Config.Refresh.MaxAge).Sub(now)))
 }
 
-func (s *Service) grant(ctx context.Context, account *models.Account, session *models.Session) (*Grant, error) {
-	jwt, err := s.JWTs.Issue(ctx, token.Subject{UserID: account.ID, SessionID: session.ID})
+func (s *Service) grant(account *models.Account, session *models.Session) (*Grant, error) {
+	mustEnrol := access.MustEnrol(s.Config.MFA, session, &account.User)
+	jwt, err := s.JWTs.Issue(token.Subject{UserID: account.ID, SessionID: session.ID, MustEnrol: mustEnrol})
 	if err != nil {
 		return nil, err
 	}
@@ -139,6 +177,7 @@ func (s *Service) grant(ctx context.Context, account *models.Account, session *m
 		Lifetime:     session.ExpiresAt.Sub(s.Clock.Now()),
 		Account:      account,
 		StoreID:      session.StoreID,
+		MustEnrol:    mustEnrol,
 	}, nil
 }
 

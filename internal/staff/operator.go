@@ -206,3 +206,19 @@ func (s *Service) Unlink(ctx context.Context, storeID int64, email, provider str
 		return c.recordForUser("identity.unlinked", user)
 	})
 }
+
+// ResetMFA removes the second factor of someone who has lost it, and ends the sessions that the lost device may hold.
+func (s *Service) ResetMFA(ctx context.Context, storeID int64, email string) (*models.Account, error) {
+	return s.changeUser(ctx, storeID, email, func(c change, user *models.User) error {
+		if err := c.RemoveSecondFactor(user); err != nil {
+			return err
+		}
+		if _, err := c.EndSessions(user.ID, 0); err != nil {
+			return err
+		}
+		if err := s.Limits.Unlock(c.Tx, user.Email); err != nil {
+			return err
+		}
+		return c.recordForUser("mfa.reset", user)
+	})
+}

@@ -22,6 +22,8 @@ type Kind string
 const (
 	// Login counts wrong passwords, and credentials that a provider refused.
 	Login Kind = "login"
+	// Code counts wrong codes of a second factor.
+	Code Kind = "code"
 	// Redirect counts sign-ins begun in a browser, each of which stores a row.
 	Redirect Kind = "redirect"
 	// Reset and Invitation count mails that were asked for.
@@ -52,6 +54,7 @@ type Limits struct {
 func New(db *models.DB, settings config.RateLimits, key secret.Key) *Limits {
 	return &Limits{db: db, settings: settings, key: key, rules: map[Kind]rule{
 		Login:      {accountAddress: settings.AccountAddress, stranger: settings.Account, address: settings.Address},
+		Code:       {account: settings.Codes},
 		Redirect:   {address: settings.Redirects},
 		Reset:      {accountAddress: settings.Resets, stranger: settings.ResetsAccount, address: settings.ResetsAddress},
 		Invitation: {account: settings.Invitations},

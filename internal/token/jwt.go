@@ -18,6 +18,8 @@ const (
 	issuer   = "spree"
 	audience = "admin_api"
 	userType = "admin"
+	// enrolmentAudience makes a service that only checks signatures refuse a user who has yet to enrol.
+	enrolmentAudience = "mfa_enrollment"
 )
 
 // ErrJWT is the answer to a missing, forged or expired JWT.
@@ -26,6 +28,7 @@ var ErrJWT = fault.New(fault.AuthenticationRequired, "Authentication required")
 // Subject is whom a JWT speaks for.
 type Subject struct {
 	UserID, SessionID int64
+	MustEnrol         bool
 }
 
 // claims are Spree's, with sid, sub and iat. The library's own type would write aud as an array.
@@ -55,7 +58,9 @@ func (c *claims) GetAudience() (jwt.ClaimStrings, error)  { return jwt.ClaimStri
 // Keys signs JWTs and finds the key that verifies one.
 type Keys interface {
 	Method() jwt.SigningMethod
-	Sign(ctx context.Context, token *jwt.Token) (string, error)
+	// Sync catches up with keys that another process has made.
+	Sync(ctx context.Context) error
+	Sign(token *jwt.Token) (string, error)
 	Verifier(ctx context.Context) jwt.Keyfunc
 }
 
@@ -65,8 +70,11 @@ type SharedKey []byte
 // Method is HS256.
 func (SharedKey) Method() jwt.SigningMethod { return jwt.SigningMethodHS256 }
 
+// Sync has nothing to do.
+func (SharedKey) Sync(context.Context) error { return nil }
+
 // Sign signs with the secret as it is, as Spree does.
-func (k SharedKey) Sign(_ context.Context, token *jwt.Token) (string, error) {
+func (k SharedKey) Sign(token *jwt.Token) (string, error) {
 	return token.SignedString([]byte(k))
 }
 
@@ -88,22 +96,28 @@ func NewJWTs(keys Keys, ttl time.Duration, now clock.Clock) *JWTs {
 	return &JWTs{keys: keys, ttl: ttl, clock: now, parser: jwt.NewParser(
 		jwt.WithValidMethods([]string{keys.Method().Alg()}),
 		jwt.WithIssuer(issuer),
-		jwt.WithAudience(audience),
+		jwt.WithAudience(audience, enrolmentAudience),
 		jwt.WithExpirationRequired(),
 		jwt.WithStrictDecoding(),
 		jwt.WithTimeFunc(now.Now),
 	)}
 }
 
+// Sync makes the next JWT use the newest key.
+func (j *JWTs) Sync(ctx context.Context) error { return j.keys.Sync(ctx) }
+
 // Issue returns a new JWT.
-func (j *JWTs) Issue(ctx context.Context, subject Subject) (string, error) {
-	now := j.clock.Now()
-	return j.keys.Sign(ctx, jwt.NewWithClaims(j.keys.Method(), &claims{
+func (j *JWTs) Issue(subject Subject) (string, error) {
+	now, aud := j.clock.Now(), audience
+	if subject.MustEnrol {
+		aud = enrolmentAudience
+	}
+	return j.keys.Sign(jwt.NewWithClaims(j.keys.Method(), &claims{
 		UserID:    subject.UserID,
 		UserType:  userType,
 		ID:        uuid.NewString(),
 		Issuer:    issuer,
-		Audience:  audience,
+		Audience:  aud,
 		ExpiresAt: now.Add(j.ttl).Unix(),
 		IssuedAt:  now.Unix(),
 		Subject:   ids.User.Format(subject.UserID),

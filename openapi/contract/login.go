@@ -68,7 +68,9 @@ func (t *trial) firstLogin() {
 		t.login(unique()+"@example.invalid", unique()).refused(http.StatusBadRequest, "invalid_provider")
 		return
 	}
-	if login := t.newSession(); login.Status == http.StatusOK && login.common.Token != "" {
+	login := t.newSession()
+	t.require(login.common.Error.Code != "mfa_required", "an account with no second factor", "one that has it")
+	if login.Status == http.StatusOK && login.common.Token != "" {
 		t.session = login
 		t.me = new(decode[gen.Me](t.get("/me", t.user()).expect(http.StatusOK)))
 		t.require(t.me.User.ID == login.common.User.ID, "/me to be "+login.common.User.ID, t.me.User.ID)

@@ -6,6 +6,7 @@ import (
 	"net/http"
 	"strings"
 
+	"github.com/spree-auth-go/spree-auth/gen"
 	"github.com/spree-auth-go/spree-auth/openapi"
 )
 
@@ -36,6 +37,14 @@ func (s *suite) sessionCases() {
 		t.refresh(ended.cookie()).refused(http.StatusUnauthorized, "invalid_refresh_token")
 		t.get("/me", withJWT(ended.common.Token)).refused(http.StatusUnauthorized, "authentication_required")
 		t.get("/me", t.user()).expect(http.StatusOK)
+	})
+	s.signedIn("a device is listed, and can be signed out from another", func(t *trial) {
+		other := t.newSession()
+		id := readClaims(other.common.Token).SessionID
+		listed := decode[gen.SessionList](t.get("/me/sessions?q[id_eq]="+id, withJWT(other.common.Token)).expect(http.StatusOK)).Data
+		t.require(len(listed) == 1 && listed[0].Current, "the session itself, marked current", "something else")
+		t.send(http.MethodDelete, openapi.APIPath+"/me/sessions/"+id, t.user(), nil).expect(http.StatusNoContent)
+		t.refresh(other.cookie()).refused(http.StatusUnauthorized, "invalid_refresh_token")
 	})
 	s.run("logout needs no cookie", func(t *trial) { t.post("/auth/logout", nil, nil).expect(http.StatusNoContent) })
 	s.signedIn("a JWT with no signature, or another's, is refused", func(t *trial) {

@@ -34,6 +34,7 @@ func TestEveryOperationRefusesNoCredentialALesserOneAndAnotherStores(t *testing.
 		outsideKey := w.anonymous().withKey(w.addKey("--store", "outlet", "--scopes", "write_all"))
 		lesser, lesserID, lesserRole := w.staffer(bo)
 		records := map[string]string{
+			"me":          "x",
 			"admin_users": lesserID, "roles": admin.addRole("spare"), "api_keys": "key_UkLWZg9DAJ",
 			"invitations":     admin.post("/invitations", fields{"email": "cy@shop.example", "role_id": lesserRole}).text("id"),
 			"allowed_origins": admin.post("/allowed_origins", fields{"origin": "https://a.example"}).text("id"),
@@ -53,6 +54,9 @@ func TestEveryOperationRefusesNoCredentialALesserOneAndAnotherStores(t *testing.
 			if op.Takes(openapi.APIKey) {
 				call(outsideKey.inStore("store_UkLWZg9DAJ")).refused(403, "access_denied")
 			}
+			if strings.Contains(op.Path, "/me/") {
+				continue // the user's own, whatever the store
+			}
 			if path != op.Path {
 				call(outsider).refused(404, "record_not_found")
 				call(outsideKey).refused(404, "record_not_found")
@@ -69,6 +73,7 @@ func TestEveryOperationRefusesNoCredentialALesserOneAndAnotherStores(t *testing.
 				call(lesser.withKey(w.addKey("--scopes", "write_all"))).expect(403)
 			}
 		}
+		delete(records, "me")
 		for collection, id := range records {
 			admin.get("/" + collection + "/" + id).expect(200)
 			admin.get("/"+collection+"/1").refused(404, "record_not_found")

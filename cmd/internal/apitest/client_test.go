@@ -112,8 +112,8 @@ type checked struct{ w *world }
 
 func (c checked) RoundTrip(request *http.Request) (*http.Response, error) {
 	response, err := transport.RoundTrip(request)
-	if err != nil {
-		return nil, err
+	if err != nil || isPage(request.URL.Path) {
+		return response, err
 	}
 	defer response.Body.Close()
 	raw, err := io.ReadAll(response.Body)

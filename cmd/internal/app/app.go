@@ -12,6 +12,7 @@ import (
 
 	"github.com/spree-auth-go/spree-auth/internal/clock"
 	"github.com/spree-auth-go/spree-auth/internal/config"
+	"github.com/spree-auth-go/spree-auth/internal/keyring"
 	"github.com/spree-auth-go/spree-auth/internal/mail"
 	"github.com/spree-auth-go/spree-auth/internal/password"
 	"github.com/spree-auth-go/spree-auth/internal/secret"
@@ -39,6 +40,8 @@ type App struct {
 	DB     *models.DB
 	Staff  *staff.Service
 	Hasher *password.Hasher
+	// Ring is nil with HS256.
+	Ring *keyring.Ring
 
 	clock  clock.Clock
 	custom strategies.Map
@@ -75,6 +78,9 @@ func Open(ctx context.Context, options Options) (a *App, err error) {
 	a.limits = throttle.New(a.DB, cfg.RateLimits, a.secret.For("rate limits"))
 	a.outbox = &mail.Outbox{DB: a.DB, Log: a.Log, Key: a.secret.For("outbox")}
 	a.Staff = &staff.Service{DB: a.DB, Hasher: a.Hasher, Limits: a.limits, Outbox: a.outbox}
+	if cfg.JWT.Algorithm != "HS256" {
+		a.Ring = &keyring.Ring{DB: a.DB, Algorithm: cfg.JWT.Algorithm, Sealer: a.secret.For("signing keys")}
+	}
 	return a, nil
 }
 

@@ -13,9 +13,11 @@ import (
 
 	"github.com/spree-auth-go/spree-auth/handlers"
 	"github.com/spree-auth-go/spree-auth/internal/access"
+	"github.com/spree-auth-go/spree-auth/internal/account"
 	"github.com/spree-auth-go/spree-auth/internal/idempotency"
 	"github.com/spree-auth-go/spree-auth/internal/invite"
 	"github.com/spree-auth-go/spree-auth/internal/mail"
+	"github.com/spree-auth-go/spree-auth/internal/mfa"
 	"github.com/spree-auth-go/spree-auth/internal/secret"
 	"github.com/spree-auth-go/spree-auth/internal/signin"
 	"github.com/spree-auth-go/spree-auth/internal/token"
@@ -45,7 +47,7 @@ func (a *App) Listen(ctx context.Context, spec *openapi.Spec) (*Server, error) {
 	}
 	a.Config.DefaultPublicURL(strconv.Itoa(int(listener.Addr().(*net.TCPAddr).AddrPort().Port())))
 	server := &Server{app: a, listener: listener}
-	if err := server.build(spec); err != nil {
+	if err := server.build(ctx, spec); err != nil {
 		return nil, errors.Join(err, listener.Close())
 	}
 	return server, nil
@@ -62,7 +64,7 @@ func (a *App) httpServer(handler http.Handler) *http.Server {
 	}
 }
 
-func (s *Server) build(spec *openapi.Spec) error {
+func (s *Server) build(ctx context.Context, spec *openapi.Spec) error {
 	a, cfg := s.app, s.app.Config
 	providers, err := a.Strategies()
 	var mailErr error
@@ -70,14 +72,19 @@ func (s *Server) build(spec *openapi.Spec) error {
 		return errors.Join(err, mailErr)
 	}
 	jwts, refreshKey := token.NewJWTs(a.jwtKeys(), cfg.JWT.TTL, a.clock), a.secret.For("refresh tokens")
+	if err := jwts.Sync(ctx); err != nil {
+		return err
+	}
+	codes := &mfa.Codes{DB: a.DB, Limits: a.limits, Sealer: a.secret.For("second factors")}
 	s.signIn = &signin.Service{
-		Config: cfg, DB: a.DB, Clock: a.clock, Log: a.Log, Strategies: providers, Limits: a.limits, JWTs: jwts,
+		Config: cfg, DB: a.DB, Clock: a.clock, Log: a.Log, Strategies: providers, Limits: a.limits, JWTs: jwts, Codes: codes,
 		RefreshKey: refreshKey, FlowKey: a.secret.For("sign-in flows"), ResetKey: a.secret.For("password resets"),
 		Passwords: a.passwords(), Invitations: &invite.Links{Config: cfg, Key: a.secret.For("invitations")}, Outbox: a.outbox,
 	}
 	handler, err := (&handlers.Server{
-		Spec: spec, Config: cfg, Log: a.Log, DB: a.DB, Staff: a.Staff, SignIn: s.signIn,
-		Gate:        &access.Gate{DB: a.DB, Clock: a.clock, JWTs: jwts, RefreshKey: refreshKey, SpreeKey: secret.Key(cfg.Spree.SecretKeyBase)},
+		Spec: spec, Config: cfg, Log: a.Log, DB: a.DB, Staff: a.Staff, SignIn: s.signIn, Ring: a.Ring,
+		Account:     &account.Service{DB: a.DB, Passwords: a.passwords(), Codes: codes},
+		Gate:        &access.Gate{DB: a.DB, Clock: a.clock, JWTs: jwts, RefreshKey: refreshKey, SpreeKey: secret.Key(cfg.Spree.SecretKeyBase), MFA: cfg.MFA},
 		Idempotency: &idempotency.Keeper{DB: a.DB, Clock: a.clock, Log: a.Log, Key: a.secret.For("idempotency")},
 	}).Handler()
 	s.http = a.httpServer(handler)
@@ -85,6 +92,9 @@ func (s *Server) build(spec *openapi.Spec) error {
 }
 
 func (a *App) jwtKeys() token.Keys {
+	if a.Ring != nil {
+		return a.Ring
+	}
 	if given := a.Config.JWT.Secret; given != "" {
 		return token.SharedKey(given)
 	}
@@ -102,6 +112,9 @@ func (s *Server) Serve(ctx context.Context) error {
 	defer stop()
 	background.Go(func() { s.app.sweep(ctx) })
 	background.Go(func() { s.app.outbox.Run(ctx, s.signIn.Compose, s.sender) })
+	if s.app.Ring != nil {
+		background.Go(func() { s.app.Ring.Follow(ctx) })
+	}
 	if s.sender.Folder != "" {
 		s.app.Log.InfoContext(ctx, "smtp.url is not set, so mails are written as .eml files", "folder", s.sender.Folder)
 	}

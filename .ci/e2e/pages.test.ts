@@ -1,0 +1,186 @@
+import assert from 'node:assert/strict'
+import { createHmac } from 'node:crypto'
+import { existsSync, readdirSync, readFileSync, rmSync } from 'node:fs'
+import { join } from 'node:path'
+import { after, afterEach, before, test } from 'node:test'
+import type { Browser, Page } from 'playwright-core'
+import { launch } from './browser.js'
+import { ann, eventually, Server } from './server.js'
+
+const server = new Server()
+let browser: Browser
+const faults: string[] = []
+
+before(async () => {
+  const okta = { type: 'oidc', label: 'Okta', issuer: 'http://127.0.0.1:1', client_id: 'shop' }
+  await server.start({ providers: { okta } })
+  browser = await launch()
+})
+after(async () => {
+  await browser.close()
+  await server.stop()
+})
+afterEach(() => assert.deepEqual(faults.splice(0), []))
+
+/** Opens a page in a new browser, and notes script errors, breaches of the CSP and requests to other hosts. */
+async function open(url: string, device: { phone?: boolean; scripts?: boolean; dark?: boolean } = {}): Promise<Page> {
+  const context = await browser.newContext({
+    viewport: device.phone ? { width: 360, height: 740 } : { width: 1000, height: 700 },
+    javaScriptEnabled: device.scripts ?? true,
+    colorScheme: device.dark ? 'dark' : 'light',
+    ...(device.phone && { userAgent: 'Mozilla/5.0 (iPhone; CPU iPhone OS 18_0 like Mac OS X) Version/18.0 Safari/604.1' }),
+  })
+  const page = await context.newPage()
+  page.on('pageerror', (error) => faults.push(error.message))
+  page.on('console', (message) => /Content Security|Trusted/.test(message.text()) && faults.push(message.text()))
+  page.on('request', (request) => new URL(request.url()).hostname === '127.0.0.1' || faults.push(request.url()))
+  await page.goto(url)
+  return page
+}
+
+/** Checks that the page fits its screen, and with SCREENSHOTS=folder keeps a picture of it. */
+async function look(page: Page, name: string) {
+  assert.ok(await page.evaluate(() => document.documentElement.scrollWidth <= innerWidth), `${name} scrolls sideways`)
+  if (process.env.SCREENSHOTS) await page.screenshot({ path: join(process.env.SCREENSHOTS, `${name}.png`), fullPage: true })
+}
+
+/** Types into the focused field and those after it, with the keyboard alone, and submits. */
+async function type(page: Page, ...values: string[]) {
+  await page.waitForFunction(() => document.activeElement instanceof HTMLInputElement)
+  for (const [i, value] of values.entries()) {
+    await page.keyboard.type(value)
+    await page.keyboard.press(i < values.length - 1 ? 'Tab' : 'Enter')
+  }
+}
+
+const sees = (page: Page, text: string) => page.getByText(text).filter({ visible: true }).first().waitFor()
+
+async function signIn(email: string, device = {}, on = server): Promise<Page> {
+  const page = await open(`${on.url}/login`, device)
+  await type(page, email, ann.password)
+  return page
+}
+
+function totp(secret: string, stepsAhead = 0): string {
+  const bits = [...secret.replaceAll(' ', '')].map((letter) => 'ABCDEFGHIJKLMNOPQRSTUVWXYZ234567'.indexOf(letter).toString(2).padStart(5, '0')).join('')
+  const counter = Buffer.alloc(8)
+  counter.writeUInt32BE(Math.floor(Date.now() / 30_000) + stepsAhead, 4)
+  const mac = createHmac('sha1', Buffer.from((bits.match(/.{8}/g) ?? []).map((byte) => parseInt(byte, 2)))).update(counter).digest()
+  return String((mac.readUInt32BE(mac.readUInt8(19) & 15) & 0x7fffffff) % 1e6).padStart(6, '0')
+}
+
+async function enrol(page: Page, afterwards = () => sees(page, 'Recovery codes left: 10')): Promise<{ secret: string; codes: string[] }> {
+  await page.locator('#enrol').getByLabel('Your password').focus()
+  await type(page, ann.password)
+  await page.getByAltText('QR code').waitFor()
+  await look(page, 'enrol')
+  const secret = await page.locator('#secret').innerText()
+  await type(page, totp(secret))
+  await sees(page, 'Keep these recovery codes')
+  await look(page, 'recovery-codes')
+  const codes = await page.locator('#recovery-codes li').allInnerTexts()
+  await page.getByRole('button', { name: 'I have saved them' }).click()
+  await afterwards()
+  return { secret, codes }
+}
+
+async function mailedLink(): Promise<string> {
+  const folder = join(server.dir, 'data', 'mail')
+  const name = await eventually('a mail is written', () => (existsSync(folder) ? readdirSync(folder).find((file) => file.endsWith('.eml')) : undefined))
+  const mail = readFileSync(join(folder, name), 'utf8')
+  rmSync(join(folder, name))
+  return /^http\S+/m.exec(mail)?.[0] ?? ''
+}
+
+test('signing in, devices, a new password and signing out', async () => {
+  const page = await open(server.url)
+  await page.waitForURL('**/login')
+  await look(page, 'login')
+  await type(page, ann.email, 'not the password')
+  await sees(page, 'Invalid email or password')
+  await type(page, ann.password)
+  await sees(page, 'This device')
+
+  const phone = await signIn(ann.email, { phone: true, dark: true })
+  await sees(phone, 'This device')
+  await look(phone, 'account-phone')
+  await page.reload()
+  await sees(page, 'Safari on iPhone')
+  await look(page, 'account')
+  await page.getByRole('button', { name: 'Sign out Safari on iPhone' }).click()
+  await page.getByText('Safari on iPhone').waitFor({ state: 'detached' })
+  await phone.reload()
+  await phone.waitForURL('**/login')
+
+  await page.getByLabel('Current password').focus()
+  await type(page, 'not the password', ann.password, ann.password)
+  await sees(page, 'Current password is incorrect')
+  await type(page, ann.password)
+  await sees(page, 'Your password has been changed')
+  await page.getByRole('button', { name: 'Sign out', exact: true }).click()
+  await page.waitForURL('**/login')
+  await page.getByRole('link', { name: 'Continue with Okta' }).click()
+  await sees(page, 'The sign-in service cannot be reached')
+})
+
+test('a second factor guards the sign-in and the reset, and can be turned off', async () => {
+  server.addUser('bo@shop.example')
+  const { secret, codes } = await enrol(await signIn('bo@shop.example'))
+
+  const phone = await signIn('bo@shop.example', { phone: true })
+  await sees(phone, 'From your authenticator app')
+  await type(phone, 'wrong')
+  await sees(phone, 'Invalid one-time code')
+  await look(phone, 'code-phone')
+  await type(phone, totp(secret, 1))
+  await sees(phone, 'This device')
+
+  const page = await open(`${server.url}/forgot-password`)
+  await type(page, 'bo@shop.example')
+  await sees(page, 'If an account exists')
+  await page.goto(await mailedLink())
+  await page.getByLabel('New password').focus()
+  await type(page, 'a new password', 'a new password')
+  await sees(page, 'From your authenticator app')
+  await look(page, 'reset')
+  await type(page, codes[0] ?? '')
+  await sees(page, 'Recovery codes left: 9')
+
+  await page.locator('#manage').getByLabel('Your password').fill('a new password')
+  await page.getByLabel('One-time code').fill(codes[1] ?? '')
+  await page.getByRole('button', { name: 'Turn off' }).click()
+  await sees(page, 'a stolen password is not enough')
+})
+
+test('an invitation is accepted, and what people typed stays text', async () => {
+  const markup = '<img src=x onerror=alert(1)>'
+  const { token } = (await server.call('/auth/login', ann)) as { token: string }
+  const role = (await server.call('/roles', { name: markup }, token)) as { id: string }
+  await server.call('/invitations', { email: 'cy@shop.example', role_id: role.id }, token)
+  const link = await mailedLink()
+  const page = await open(link, { phone: true })
+  await sees(page, markup)
+  await look(page, 'invitation-phone')
+  await type(page, markup, 'Wu', ann.password, ann.password)
+  await sees(page, 'This device')
+  assert.equal(await page.getByRole('heading', { level: 1 }).innerText(), `${markup} Wu`)
+  await page.goto(link)
+  await sees(page, 'Invitation not found')
+})
+
+test('the sign-in form works without scripts', async () => {
+  const page = await open(`${server.url}/login`, { scripts: false })
+  await page.getByLabel('Email').fill(ann.email)
+  await page.getByLabel('Password').fill(ann.password)
+  await page.getByLabel('Password').press('Enter')
+  await page.waitForURL('**/account')
+})
+
+test('with mfa.required, enrolling comes before the dashboard', async (t) => {
+  const strict = await new Server().start({ mfa: { required: true }, dashboard_url: `${server.url}/healthz` })
+  t.after(() => strict.stop())
+  const page = await signIn(ann.email, {}, strict)
+  await sees(page, 'This shop requires a second factor')
+  assert.equal(await page.getByRole('heading', { name: 'Devices' }).count(), 0)
+  await enrol(page, () => page.waitForURL('**/healthz'))
+})

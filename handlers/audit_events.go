@@ -1,0 +1,15 @@
+package handlers
+
+import (
+	"context"
+
+	"github.com/spree-auth-go/spree-auth/gen"
+	"github.com/spree-auth-go/spree-auth/handlers/render"
+	"github.com/spree-auth-go/spree-auth/models"
+)
+
+// ListAuditEvents implements the operation listAuditEvents.
+func (s *Server) ListAuditEvents(ctx context.Context, _ gen.ListAuditEventsRequestObject) (gen.ListAuditEventsResponseObject, error) {
+	data, meta, err := page(ctx, s, models.AuditAttributes, (*models.Tx).AuditEvents, render.AuditEvent)
+	return gen.ListAuditEvents200JSONResponse{Data: data, Meta: meta}, err
+}

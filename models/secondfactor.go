@@ -1,0 +1,41 @@
+package models
+
+// RecoveryCode stands in for a second factor's code, once.
+type RecoveryCode struct {
+	UserID int64  `gorm:"primaryKey"`
+	Digest string `gorm:"primaryKey"`
+}
+
+// SaveSecondFactor stores a locked user's TOTP fields. It leaves updated_at alone, since every sign-in moves the step.
+func (tx *Tx) SaveSecondFactor(user *User) error {
+	return tx.orm.Model(user).Select("totp_sealed", "totp_enabled", "totp_step").UpdateColumns(user).Error
+}
+
+// RemoveSecondFactor turns a locked user's second factor off.
+func (tx *Tx) RemoveSecondFactor(user *User) error {
+	user.TOTPSealed, user.TOTPEnabled, user.TOTPStep = nil, false, 0
+	if err := tx.SaveSecondFactor(user); err != nil {
+		return err
+	}
+	return tx.ReplaceRecoveryCodes(user.ID, nil)
+}
+
+// ReplaceRecoveryCodes makes these the user's only codes.
+func (tx *Tx) ReplaceRecoveryCodes(userID int64, codes []RecoveryCode) error {
+	if err := tx.orm.Where("user_id = ?", userID).Delete(&RecoveryCode{}).Error; err != nil || len(codes) == 0 {
+		return err
+	}
+	return tx.orm.Create(&codes).Error
+}
+
+// SpendRecoveryCode deletes a code, and reports whether it existed.
+func (tx *Tx) SpendRecoveryCode(code RecoveryCode) (bool, error) {
+	result := tx.orm.Delete(&code)
+	return result.RowsAffected > 0, result.Error
+}
+
+// CountRecoveryCodes counts a user's unspent codes.
+func (tx *Tx) CountRecoveryCodes(userID int64) (count int64, err error) {
+	err = tx.orm.Model(&RecoveryCode{}).Where("user_id = ?", userID).Count(&count).Error
+	return count, err
+}
