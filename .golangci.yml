@@ -78,6 +78,7 @@ linters:
           list-mode: lax
           files: ["**/models/**", "!$test"]
           allow:
+            - github.com/spree-auth-go/spree-auth/models
             - github.com/spree-auth-go/spree-auth/internal/clock
             - github.com/spree-auth-go/spree-auth/internal/ids
             - github.com/spree-auth-go/spree-auth/internal/listing

@@ -13,7 +13,7 @@ GEN := gen
 E2E := .ci/e2e
 SDK := openapi/sdk-ts
 
-.PHONY: run build test generate test-e2e check-generated check-breaking lint lint-spec lint-js sdk-ts vulncheck fuzz
+.PHONY: run build test generate test-e2e check-generated check-breaking lint lint-spec lint-js sdk-ts vulncheck fuzz bench dist
 
 run: build
 	bin/spree-auth serve --bootstrap
@@ -62,6 +62,13 @@ sdk-ts: build $(SDK)/node_modules
 
 %/node_modules: %/package-lock.json
 	cd $* && npm ci --ignore-scripts --no-audit --no-fund && touch node_modules
+
+# Flags such as -supabase URL go in BENCH; see docs/performance.md.
+bench: build
+	CGO_ENABLED=0 go run ./cmd/loadtest $(BENCH)
+
+dist:
+	@.ci/dist $(VERSION)
 
 vulncheck:
 	go run golang.org/x/vuln/cmd/govulncheck@$(GOVULNCHECK_VERSION) ./...

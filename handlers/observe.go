@@ -62,7 +62,12 @@ func (s *Server) observe(routes map[routeKey]*route) echo.MiddlewareFunc {
 			if err := recovering(next, c); err != nil {
 				s.writeError(c, err)
 			}
-			s.logRequest(c, x, time.Since(start))
+			took, operation := time.Since(start), "other"
+			if x.route != nil {
+				operation = x.route.OperationID
+			}
+			s.Metrics.Request(operation, c.Response().Status, took)
+			s.logRequest(c, x, took)
 			return nil
 		}
 	}

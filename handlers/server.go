@@ -14,6 +14,7 @@ import (
 	"github.com/spree-auth-go/spree-auth/internal/config"
 	"github.com/spree-auth-go/spree-auth/internal/idempotency"
 	"github.com/spree-auth-go/spree-auth/internal/keyring"
+	"github.com/spree-auth-go/spree-auth/internal/metrics"
 	"github.com/spree-auth-go/spree-auth/internal/signin"
 	"github.com/spree-auth-go/spree-auth/internal/staff"
 	"github.com/spree-auth-go/spree-auth/models"
@@ -32,6 +33,7 @@ type Server struct {
 	SignIn  *signin.Service
 	Staff   *staff.Service
 	Account *account.Service
+	Metrics *metrics.Metrics
 	// Ring is nil with HS256.
 	Ring        *keyring.Ring
 	Idempotency *idempotency.Keeper

@@ -35,6 +35,12 @@ type APIKey struct {
 	UpdatedAt        time.Time
 }
 
+// BeforeSave is GORM's hook, and keeps the derived column in step.
+func (k *APIKey) BeforeSave(*gorm.DB) error {
+	k.NameFold = text.Lower(k.Name)
+	return nil
+}
+
 // KeyDigests are the forms in which a presented key may be stored: ours, and Spree's for an imported key.
 type KeyDigests struct{ Own, Imported string }
 
@@ -72,10 +78,7 @@ func (tx *Tx) apiKeys(storeID int64) *gorm.DB {
 }
 
 // SaveAPIKey creates or updates a key.
-func (tx *Tx) SaveAPIKey(key *APIKey) error {
-	key.NameFold = text.Lower(key.Name)
-	return tx.orm.Omit("last_used_at").Save(key).Error
-}
+func (tx *Tx) SaveAPIKey(key *APIKey) error { return tx.orm.Omit("last_used_at").Save(key).Error }
 
 // DeleteAPIKey deletes a key.
 func (tx *Tx) DeleteAPIKey(key *APIKey) error { return tx.orm.Delete(key).Error }

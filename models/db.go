@@ -9,6 +9,7 @@ import (
 	"database/sql"
 	"errors"
 	"fmt"
+	"slices"
 	"time"
 
 	"gorm.io/gorm"
@@ -82,6 +83,18 @@ func (db *DB) Close() error {
 	return err
 }
 
+// PoolStats describe the connections.
+type PoolStats struct{ Open, InUse, Waits int64 }
+
+// Pool returns the state of the connections.
+func (db *DB) Pool() (stats PoolStats) {
+	for _, connections := range slices.Compact([]*sql.DB{db.reader.sql, db.writer.sql}) {
+		one := connections.Stats()
+		stats = PoolStats{stats.Open + int64(one.OpenConnections), stats.InUse + int64(one.InUse), stats.Waits + one.WaitCount}
+	}
+	return stats
+}
+
 // Ping reports whether the database answers a query.
 func (db *DB) Ping(ctx context.Context) error {
 	return db.Read(ctx, func(tx *Tx) error {
@@ -109,6 +122,11 @@ func (db *DB) Read(ctx context.Context, work func(*Tx) error) error {
 func (db *DB) Write(ctx context.Context, work func(*Tx) error) error {
 	ctx, cancel := bounded(ctx)
 	defer cancel()
+	return db.WriteLong(ctx, work)
+}
+
+// WriteLong is Write with no time limit but ctx, for a command that works in bulk.
+func (db *DB) WriteLong(ctx context.Context, work func(*Tx) error) error {
 	return db.writer.orm.WithContext(ctx).Transaction(func(orm *gorm.DB) error { return work(db.tx(orm)) })
 }
 

@@ -88,3 +88,8 @@ func (tx *Tx) SaveInvitation(invitation *Invitation) error {
 
 // DeleteInvitation deletes an invitation.
 func (tx *Tx) DeleteInvitation(invitation *Invitation) error { return tx.orm.Delete(invitation).Error }
+
+// DeletePendingInvitations deletes those of one address in one store.
+func (tx *Tx) DeletePendingInvitations(storeID int64, emailKey string) error {
+	return tx.orm.Where("store_id = ? AND email_key = ? AND status = ?", storeID, emailKey, Pending).Delete(&Invitation{}).Error
+}

@@ -3,6 +3,8 @@ package models
 import (
 	"time"
 
+	"gorm.io/gorm"
+
 	"github.com/spree-auth-go/spree-auth/internal/ids"
 	"github.com/spree-auth-go/spree-auth/internal/listing"
 	"github.com/spree-auth-go/spree-auth/internal/text"
@@ -18,6 +20,12 @@ type AllowedOrigin struct {
 	OriginFold string
 	CreatedAt  time.Time
 	UpdatedAt  time.Time
+}
+
+// BeforeSave is GORM's hook, and keeps the derived column in step.
+func (o *AllowedOrigin) BeforeSave(*gorm.DB) error {
+	o.OriginFold = text.Lower(o.Origin)
+	return nil
 }
 
 // OriginAttributes are what origins can be filtered and sorted by.
@@ -39,10 +47,7 @@ func (tx *Tx) IsAllowedOrigin(key string) (bool, error) {
 }
 
 // SaveOrigin creates or updates an origin, and returns ErrTaken if the store has it already.
-func (tx *Tx) SaveOrigin(origin *AllowedOrigin) error {
-	origin.OriginFold = text.Lower(origin.Origin)
-	return tx.orm.Save(origin).Error
-}
+func (tx *Tx) SaveOrigin(origin *AllowedOrigin) error { return tx.orm.Save(origin).Error }
 
 // DeleteOrigin deletes an origin.
 func (tx *Tx) DeleteOrigin(origin *AllowedOrigin) error { return tx.orm.Delete(origin).Error }

@@ -16,7 +16,7 @@ import (
 const schemaLock = 0x5370726565417574
 
 func (db *DB) openPostgres(ctx context.Context) error {
-	config, err := postgresConfig(ctx, db.options.PostgresURL)
+	config, err := PostgresConfig(ctx, db.options.PostgresURL)
 	if err != nil {
 		return err
 	}
@@ -38,8 +38,8 @@ func (db *DB) openPostgres(ctx context.Context) error {
 	return db.migrate(ctx)
 }
 
-// postgresConfig connects once, to learn whether a pooler such as PgBouncer stands in between.
-func postgresConfig(ctx context.Context, address string) (*pgx.ConnConfig, error) {
+// PostgresConfig connects once, to learn whether a pooler such as PgBouncer stands in between.
+func PostgresConfig(ctx context.Context, address string) (*pgx.ConnConfig, error) {
 	config, err := pgx.ParseConfig(address)
 	if err != nil {
 		// The parser's message can quote the password.

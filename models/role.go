@@ -1,6 +1,7 @@
 package models
 
 import (
+	"database/sql"
 	"time"
 
 	"gorm.io/gorm"
@@ -27,6 +28,12 @@ type Role struct {
 	CreatedAt   time.Time
 	UpdatedAt   time.Time
 	UsersCount  int `gorm:"->"`
+}
+
+// BeforeSave is GORM's hook, and keeps the derived column in step.
+func (r *Role) BeforeSave(*gorm.DB) error {
+	r.NameKey = text.Fold(r.Name)
+	return nil
 }
 
 // Assignment gives a role to a user.
@@ -60,6 +67,16 @@ func (tx *Tx) RolesByID(storeID int64, roleIDs []int64) ([]Role, error) {
 	return all[Role](tx.orm.Where("store_id = ? AND id IN ?", storeID, roleIDs).Order("id"))
 }
 
+// RolesHeldWith returns the store's roles that any holder of this one has. Admins are left out: they lose nothing by it.
+func (tx *Tx) RolesHeldWith(role *Role) ([]Role, error) {
+	return all[Role](tx.orm.Where(`store_id = @store AND id IN (
+		SELECT other.role_id FROM assignments holder JOIN assignments other ON other.user_id = holder.user_id
+		WHERE holder.role_id = @role AND NOT EXISTS (
+			SELECT 1 FROM assignments a JOIN roles r ON r.id = a.role_id
+			WHERE a.user_id = holder.user_id AND r.store_id = @store AND r.name_key = @admin ) )`,
+		sql.Named("store", role.StoreID), sql.Named("role", role.ID), sql.Named("admin", AdminRole)))
+}
+
 // Roles lists a store's roles.
 func (tx *Tx) Roles(storeID int64, query listing.Query) (listing.Page[Role], error) {
 	return list[Role](tx, tx.roles(storeID), storeID, query)
@@ -69,10 +86,7 @@ func (tx *Tx) Roles(storeID int64, query listing.Query) (listing.Page[Role], err
 func (tx *Tx) DeleteRole(role *Role) error { return tx.orm.Delete(role).Error }
 
 // SaveRole creates or updates a role, and returns ErrTaken if the store has another of that name.
-func (tx *Tx) SaveRole(role *Role) error {
-	role.NameKey = text.Fold(role.Name)
-	return tx.orm.Save(role).Error
-}
+func (tx *Tx) SaveRole(role *Role) error { return tx.orm.Save(role).Error }
 
 // Assign gives a role, or changes who gave it.
 func (tx *Tx) Assign(assignment Assignment) error {

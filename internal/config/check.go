@@ -75,6 +75,9 @@ func (l *loader) checkSMTP(settings SMTP) {
 
 func (l *loader) checkAddresses(c *Config) {
 	l.checkListener("addr", c.Addr)
+	if c.MetricsAddr != "" {
+		l.checkListener("metrics_addr", c.MetricsAddr)
+	}
 	l.checkBaseURL("public_url", &c.PublicURL)
 	l.checkBaseURL("dashboard_url", &c.DashboardURL)
 	for i, origin := range c.TrustedOrigins {

@@ -11,6 +11,7 @@ import (
 // Config is every setting. A field's yaml tag is its key; docs/configuration.md explains each.
 type Config struct {
 	Addr           string         `yaml:"addr"`
+	MetricsAddr    string         `yaml:"metrics_addr"`
 	PublicURL      string         `yaml:"public_url"`
 	DashboardURL   string         `yaml:"dashboard_url"`
 	TrustedOrigins []string       `yaml:"trusted_origins"`

@@ -5,6 +5,7 @@ package invite
 import (
 	"context"
 	"fmt"
+	"strings"
 	"time"
 
 	"github.com/spree-auth-go/spree-auth/internal/access"
@@ -19,20 +20,20 @@ import (
 // Lifetime is how long an invitation can be accepted.
 const Lifetime = 14 * 24 * time.Hour
 
-// Links derives an invitation's two links. Staff can copy one, so only the other, which is mailed, proves the address.
+// Links derives an invitation's links. One is mailed, and proves the address. Each member of staff who could grant the
+// role can copy another, which names them, and is good only for as long as they still could.
 type Links struct {
 	Config *config.Config
 	Key    secret.Key
 }
 
-const copied, mailed = "copied", "mailed"
-
-func (l *Links) token(invitation *models.Invitation, kind string) string {
-	return l.Key.Token(kind + " " + invitation.Salt)
+// token takes the id of the user or key that copies the link, or "" for the mailed one.
+func (l *Links) token(invitation *models.Invitation, copier string) string {
+	return strings.TrimSuffix(l.Key.Token(invitation.Salt+" "+copier)+"-"+copier, "-")
 }
 
-func (l *Links) link(invitation *models.Invitation, kind string) string {
-	return l.Config.PageURL("/accept-invitation/" + ids.Invitation.Format(invitation.ID) + "?token=" + l.token(invitation, kind))
+func (l *Links) link(invitation *models.Invitation, copier string) string {
+	return l.Config.PageURL("/accept-invitation/" + ids.Invitation.Format(invitation.ID) + "?token=" + l.token(invitation, copier))
 }
 
 // Copyable returns the link that a caller may pass on, or nil: whoever has it can take the role.
@@ -40,13 +41,42 @@ func (l *Links) Copyable(invitation *models.Invitation, caller *access.Caller) *
 	if invitation.Status != models.Pending || !caller.Held.CanOffer(&invitation.Role) {
 		return nil
 	}
-	return new(l.link(invitation, copied))
+	return new(l.link(invitation, caller.Actor().ID))
 }
 
-// Check reports whether a token is one of the invitation's, and whether it is the mailed one.
-func (l *Links) Check(invitation *models.Invitation, token string) (genuine, provesEmail bool) {
-	provesEmail = secret.Equal(token, l.token(invitation, mailed))
-	return provesEmail || secret.Equal(token, l.token(invitation, copied)), provesEmail
+// Open returns the invitation that a link is for, or nil unless the link is genuine and good now.
+func (l *Links) Open(tx *models.Tx, id int64, token string) (invitation *models.Invitation, provesEmail bool, err error) {
+	_, copier, _ := strings.Cut(token, "-")
+	if invitation, err = Standing(tx, id); invitation == nil || !secret.Equal(token, l.token(invitation, copier)) {
+		return nil, false, err
+	}
+	if copier == "" {
+		return invitation, true, nil
+	}
+	if held, err := heldBy(tx, invitation.StoreID, copier); err != nil || !held.CanOffer(&invitation.Role) {
+		return nil, false, err
+	}
+	return invitation, false, nil
+}
+
+// heldBy is what a user or a key holds in a store now.
+func heldBy(tx *models.Tx, storeID int64, id string) (access.Set, error) {
+	if keyID, isKey := ids.APIKey.Parse(id); isKey {
+		key, err := tx.APIKey(storeID, keyID)
+		if key == nil || key.RevokedAt != nil {
+			return 0, err
+		}
+		return access.SetOf(key.Scopes...), nil
+	}
+	user, err := tx.User(ids.User.Loose(id))
+	if user == nil || user.DisabledAt != nil {
+		return 0, err
+	}
+	account, err := tx.Account(user)
+	if err != nil {
+		return 0, err
+	}
+	return access.OfGrants(account.In(storeID)), nil
 }
 
 // Letter writes an invitation's mail, or returns nil if it no longer stands.
@@ -60,7 +90,7 @@ func (l *Links) Letter(tx *models.Tx, id int64) (*mail.Letter, error) {
 		Subject: "You are invited to " + invitation.Store.Name,
 		Opening: fmt.Sprintf("%s has invited you to the staff of %s, with the role %s.", invitation.Inviter.Email, invitation.Store.Name, invitation.Role.Name),
 		Action:  "Accept the invitation",
-		Link:    l.link(invitation, mailed),
+		Link:    l.link(invitation, ""),
 		Closing: "The link works until " + invitation.ExpiresAt.Format("2 January 2006") + ". If you did not expect it, ignore this mail.",
 	}, nil
 }
@@ -78,13 +108,10 @@ func Standing(tx *models.Tx, id int64) (*models.Invitation, error) {
 }
 
 // IsBacked reports whether the inviter could still grant the role. Otherwise someone who has been removed could come
-// back through a link that they kept, or gain what has since been added to the role.
+// back by having invited another address of theirs, or gain what has since been added to the role.
 func IsBacked(tx *models.Tx, invitation *models.Invitation) (bool, error) {
-	inviter, err := tx.Account(&invitation.Inviter)
-	if err != nil {
-		return false, err
-	}
-	return inviter.DisabledAt == nil && access.OfGrants(inviter.In(invitation.StoreID)).CanOffer(&invitation.Role), nil
+	held, err := heldBy(tx, invitation.StoreID, ids.User.Format(invitation.InviterID))
+	return held.CanOffer(&invitation.Role), err
 }
 
 // Accept gives the role. The store must have been locked before Standing returned the invitation.

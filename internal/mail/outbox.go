@@ -4,7 +4,6 @@ package mail
 import (
 	"context"
 	"encoding/json"
-	"errors"
 	"log/slog"
 	"time"
 
@@ -61,7 +60,7 @@ func (o *Outbox) Run(ctx context.Context, compose Composer, sender *Sender) {
 			return
 		}
 		if err != nil {
-			o.Log.WarnContext(ctx, "mail is waiting, and will be tried again", "cause", err)
+			o.Log.WarnContext(ctx, "the outbox cannot be reached", "cause", err)
 		}
 		if entry == nil {
 			select {
@@ -89,33 +88,39 @@ func (o *Outbox) claim(ctx context.Context) (*models.OutboxEntry, error) {
 }
 
 func (o *Outbox) try(ctx context.Context, entry *models.OutboxEntry, compose Composer, sender *Sender) error {
-	postpone := func(by time.Duration) error {
-		return o.DB.Write(ctx, func(tx *models.Tx) error { return tx.PostponeOutboxEntry(entry, by) })
-	}
 	sent := make(chan error, 1)
 	go func() { sent <- o.send(ctx, entry, compose, sender) }()
 	for {
 		select {
 		case <-time.After(lease / 3):
-			_ = postpone(lease) // at worst another replica sends the mail too
+			// If this fails, at worst another replica sends the mail too.
+			_ = o.DB.Write(ctx, func(tx *models.Tx) error { return tx.PostponeOutboxEntry(entry, lease) })
 		case <-ctx.Done():
 			select {
 			case err := <-sent:
-				return o.settle(ctx, entry, err, postpone)
+				return o.settle(ctx, entry, err)
 			case <-time.After(lease / 3):
 				return nil
 			}
 		case err := <-sent:
-			return o.settle(ctx, entry, err, postpone)
+			return o.settle(ctx, entry, err)
 		}
 	}
 }
 
-func (o *Outbox) settle(ctx context.Context, entry *models.OutboxEntry, outcome error, postpone func(time.Duration) error) error {
-	if outcome != nil {
-		return errors.Join(outcome, postpone(min(time.Second<<min(entry.Tries-1, 20), longestGap)))
-	}
-	return o.DB.Write(ctx, func(tx *models.Tx) error { return tx.DeleteOutboxEntry(entry) })
+func (o *Outbox) settle(ctx context.Context, entry *models.OutboxEntry, outcome error) error {
+	return o.DB.Write(ctx, func(tx *models.Tx) error {
+		if outcome == nil {
+			return tx.DeleteOutboxEntry(entry)
+		}
+		gap := min(time.Second<<min(entry.Tries-1, 20), longestGap)
+		if isUnknownRecipient(outcome) || !tx.Now.Add(gap).Before(entry.ExpiresAt) {
+			o.Log.ErrorContext(ctx, "a mail was given up", "cause", outcome)
+			return tx.DeleteOutboxEntry(entry)
+		}
+		o.Log.WarnContext(ctx, "a mail was not sent, and will be tried again", "cause", outcome)
+		return tx.PostponeOutboxEntry(entry, gap)
+	})
 }
 
 func (o *Outbox) send(ctx context.Context, entry *models.OutboxEntry, compose Composer, sender *Sender) error {

@@ -100,6 +100,12 @@ func (s *Sender) send(ctx context.Context, letter *Letter) error {
 	return nil
 }
 
+// isUnknownRecipient is the one refusal that no change of our settings can cure.
+func isUnknownRecipient(err error) bool {
+	refusal, ok := errors.AsType[*gomail.SendError](err)
+	return ok && refusal.Reason == gomail.ErrSMTPRcptTo && strings.Contains(refusal.Error(), "5.1.1")
+}
+
 // write leaves the text unencoded, so that the link can be copied from any editor.
 func (s *Sender) write(letter *Letter) error {
 	message, err := letter.message(s.from, gomail.NoEncoding)

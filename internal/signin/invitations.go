@@ -27,16 +27,13 @@ type Acceptance struct {
 // Invitation returns the invitation that a link is for. It spends nothing.
 func (s *Service) Invitation(ctx context.Context, id, token string) (*models.Invitation, error) {
 	key, _ := ids.Invitation.Parse(id)
-	invitation, err := models.Get(ctx, s.DB, func(tx *models.Tx) (*models.Invitation, error) { return invite.Standing(tx, key) })
-	if err != nil {
-		return nil, err
-	}
-	if invitation != nil {
-		if genuine, _ := s.Invitations.Check(invitation, token); genuine {
-			return invitation, nil
+	return models.Get(ctx, s.DB, func(tx *models.Tx) (*models.Invitation, error) {
+		invitation, _, err := s.Invitations.Open(tx, key, token)
+		if invitation == nil {
+			return nil, cmp.Or(err, error(errNoInvitation))
 		}
-	}
-	return nil, errNoInvitation
+		return invitation, nil
+	})
 }
 
 // Accept gives an invitation's role to the account with its address, making one if there is none, and signs in.
@@ -55,19 +52,18 @@ func (s *Service) Accept(ctx context.Context, request Acceptance) (*Grant, error
 	var grant *Grant
 	claimInvitee, err := claim(ctx, invitation, request)
 	if err == nil {
-		_, provesEmail := s.Invitations.Check(invitation, request.Token)
 		grant, err = s.Finish(ctx, Proof{Provider: strategies.Email, OTP: request.OTP, StoreID: invitation.StoreID, Claim: func(tx *models.Tx) (*models.User, error) {
-			return spendInvitation(ctx, tx, invitation, claimInvitee, provesEmail)
+			return s.spendInvitation(ctx, tx, invitation, request.Token, claimInvitee)
 		}})
 	}
 	return grant, s.recordOutcome(ctx, strategies.Email, invitation.Email, invitation.StoreID, err)
 }
 
-func spendInvitation(ctx context.Context, tx *models.Tx, invitation *models.Invitation, claimInvitee Claim, provesEmail bool) (*models.User, error) {
+func (s *Service) spendInvitation(ctx context.Context, tx *models.Tx, invitation *models.Invitation, token string, claimInvitee Claim) (*models.User, error) {
 	if err := tx.LockStore(invitation.StoreID); err != nil {
 		return nil, err
 	}
-	invitation, err := invite.Standing(tx, invitation.ID)
+	invitation, provesEmail, err := s.Invitations.Open(tx, invitation.ID, token)
 	if invitation == nil {
 		return nil, cmp.Or(err, error(errNoInvitation))
 	}

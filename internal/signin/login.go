@@ -101,8 +101,9 @@ func (s *Service) askProvider(ctx context.Context, provider string, ask question
 	return strategies.Identity{}, err
 }
 
-// recordOutcome adds a refused login to the audit trail, and returns the error to answer with.
+// recordOutcome counts a sign-in, adds a refused one to the audit trail, and returns the error to answer with.
 func (s *Service) recordOutcome(ctx context.Context, provider, email string, storeID int64, outcome error) error {
+	s.Metrics.Login(provider, outcome)
 	if !fault.Is(outcome, fault.AuthenticationFailed) && !fault.Is(outcome, fault.AccountNotProvisioned) {
 		return outcome
 	}

@@ -28,6 +28,7 @@ func (s *Service) Refresh(ctx context.Context, caller *access.Caller) (*Grant, e
 		if err := s.endSession(ctx, caller, "session.reuse_detected", audit.Anonymous); err != nil {
 			return nil, err
 		}
+		s.Metrics.Reuse()
 		s.Log.WarnContext(ctx, "a spent refresh token was replayed; its session has ended",
 			"user", ids.User.Format(session.UserID), "request_id", visit.From(ctx).RequestID)
 		return nil, access.ErrRefresh.Because(errors.New("the token was spent"))

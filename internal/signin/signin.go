@@ -15,6 +15,7 @@ import (
 	"github.com/spree-auth-go/spree-auth/internal/fault"
 	"github.com/spree-auth-go/spree-auth/internal/invite"
 	"github.com/spree-auth-go/spree-auth/internal/mail"
+	"github.com/spree-auth-go/spree-auth/internal/metrics"
 	"github.com/spree-auth-go/spree-auth/internal/mfa"
 	"github.com/spree-auth-go/spree-auth/internal/secret"
 	"github.com/spree-auth-go/spree-auth/internal/throttle"
@@ -30,6 +31,7 @@ type Service struct {
 	DB         *models.DB
 	Clock      clock.Clock
 	Log        *slog.Logger
+	Metrics    *metrics.Metrics
 	Strategies strategies.Map
 	Limits     *throttle.Limits
 	JWTs       *token.JWTs

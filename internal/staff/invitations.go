@@ -97,8 +97,7 @@ func (s *Service) Resend(ctx context.Context, caller *access.Caller, id string) 
 		case !backed && caller.Account == nil:
 			return nil, fault.Invalid("inviter", "can no longer grant this role")
 		case !backed:
-			// New links, since the old inviter may have kept one.
-			invitation.InviterID, invitation.Salt = caller.Account.ID, secret.Token()
+			invitation.InviterID = caller.Account.ID
 		}
 		return s.mailInvitation(c, "invitation.resent", invitation)
 	})

@@ -91,6 +91,9 @@ func (s *Service) UpdateMember(ctx context.Context, caller *access.Caller, id st
 		if !caller.Held.Covers(access.OfGrants(target.In(caller.StoreID))) {
 			return nil, access.Denied("You cannot change someone who holds more than you do.")
 		}
+		if renamed, _ := profile.apply(new(target.User)); renamed && !coversEverywhere(caller, target) {
+			return nil, access.Denied("You cannot rename someone who holds more than you do in another store.")
+		}
 		if err := c.saveProfile(&target.User, profile); err != nil {
 			return nil, err
 		}
@@ -100,6 +103,17 @@ func (s *Service) UpdateMember(ctx context.Context, caller *access.Caller, id st
 			}
 		}
 		return c.Account(&target.User)
+	})
+}
+
+// coversEverywhere is asked before a rename, since an account has one name in all its stores.
+func coversEverywhere(caller *access.Caller, target *models.Account) bool {
+	return !slices.ContainsFunc(target.Grants, func(grant models.Grant) bool {
+		if grant.StoreID == caller.StoreID {
+			return false
+		}
+		return caller.Account == nil || !caller.Belongs(grant.StoreID) ||
+			!access.OfGrants(caller.Account.In(grant.StoreID)).Covers(access.OfRole(grant.RoleName, grant.Permissions))
 	})
 }
 
@@ -166,6 +180,10 @@ func (c change) grant(user *models.User, role *models.Role) error {
 
 func (c change) revoke(user *models.User, roleID int64, roleName string) error {
 	if err := c.Unassign(user.ID, roleID); err != nil {
+		return err
+	}
+	// A second invitation that they never used would be a way back.
+	if err := c.DeletePendingInvitations(c.caller.StoreID, user.EmailKey); err != nil {
 		return err
 	}
 	return c.record("staff.role_revoked", audit.User(user), roleName)

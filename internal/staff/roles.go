@@ -73,6 +73,11 @@ func (c change) saveRole(action string, before models.Role, request RoleChange) 
 	if err := fields.Err(); err != nil {
 		return nil, err
 	}
+	if !access.SetOf(role.Permissions...).Covers(access.SetOf(before.Permissions...)) {
+		if err := c.mayDemoteHolders(&before); err != nil {
+			return nil, err
+		}
+	}
 	if err := c.SaveRole(&role); err != nil {
 		return nil, whenTaken(err, "name")
 	}
@@ -90,6 +95,14 @@ func (c change) mayChange(role *models.Role) error {
 		return access.Denied("You cannot change a role that holds more than you do.")
 	}
 	return nil
+}
+
+func (c change) mayDemoteHolders(role *models.Role) error {
+	others, err := c.RolesHeldWith(role)
+	if err == nil && c.caller.MayGrant(others...) != nil {
+		return access.Denied("You cannot take permissions from someone who holds more than you do.")
+	}
+	return err
 }
 
 // protectedChanges lets a client send a protected role back as it was shown.

@@ -114,6 +114,12 @@ func TestNobodyGrantsMoreThanTheyHoldOrTouchesWhoHoldsMore(t *testing.T) {
 		manager.delete("/admin_users/" + annID).expect(403)
 		manager.patch("/roles/"+cookRole, fields{"permissions": []string{}}).expect(403)
 
+		shared := manager.addRole("shared", "read_orders", "read_staff")
+		w.cli("users", "grant", "--email", ann, "--role", "shared")
+		manager.patch("/roles/"+shared, fields{"permissions": []string{"read_staff"}}).expect(200)
+		w.cli("users", "grant", "--email", "cook@shop.example", "--role", "shared")
+		denied(manager.patch("/roles/"+shared, fields{"permissions": []string{}}), "You cannot take permissions from someone who holds more than you do.")
+
 		almost, _, _ := w.staffer("almost@shop.example", access.Everything.Keys()...)
 		denied(almost.post("/invitations", fields{"email": "x@shop.example", "role_id": adminRole}), "You cannot grant the admin role.")
 		denied(almost.post("/api_keys", fields{"name": "k", "key_type": "secret", "scopes": []string{"write_all"}}), "Cannot grant scopes beyond your own: write_all")

@@ -117,6 +117,9 @@ func (c checked) RoundTrip(request *http.Request) (*http.Response, error) {
 	}
 	defer response.Body.Close()
 	raw, err := io.ReadAll(response.Body)
+	if err != nil {
+		return nil, err
+	}
 	response.Body = io.NopCloser(bytes.NewReader(raw))
 	for _, problem := range checker.Check(contract.Answer{
 		Method: request.Method, Path: request.URL.EscapedPath(), Sparse: request.URL.Query().Has("fields"),
@@ -124,7 +127,7 @@ func (c checked) RoundTrip(request *http.Request) (*http.Response, error) {
 	}) {
 		c.w.t.Errorf("%s %s answered %d against the spec: %s", request.Method, request.URL.Path, response.StatusCode, problem)
 	}
-	return response, err
+	return response, nil
 }
 
 type answer struct {

@@ -83,8 +83,8 @@ func (before standing) violation(actor string, after standing) string {
 		}
 	}
 	for id, had := range before.holders {
-		if _, stays := after.holders[id]; strings.HasPrefix(id, "admin_") && !held.covers(had) && !stays {
-			return id + " was removed by someone who holds less"
+		if !held.covers(had) && !after.holders[id].covers(had) {
+			return id + " lost something to someone who holds less"
 		}
 	}
 	if admins == 0 {
@@ -99,6 +99,8 @@ type play struct {
 	r      *rapid.T
 	actors map[string]client
 	serial *int
+	// links are those that each actor has ever been shown.
+	links map[string][]string
 }
 
 func (p *play) pick(from []string) string {
@@ -109,10 +111,11 @@ func (p *play) permissions(more ...string) []string {
 	return rapid.SliceOfNDistinct(rapid.SampledFrom(append(more, somePermissions...)), 1, 3, rapid.ID).Draw(p.r, "permissions")
 }
 
-func (p *play) step(c client, now standing) *answer {
+func (p *play) step(actor string, now standing) *answer {
 	*p.serial++
+	c := p.actors[actor]
 	name, users := fmt.Sprint("n", *p.serial), slices.Collect(maps.Keys(now.holders))
-	switch rapid.IntRange(0, 6).Draw(p.r, "operation") {
+	switch rapid.IntRange(0, 7).Draw(p.r, "operation") {
 	case 0:
 		return c.post("/roles", fields{"name": name, "permissions": p.permissions()})
 	case 1:
@@ -129,17 +132,17 @@ func (p *play) step(c client, now standing) *answer {
 		return made
 	case 5:
 		return c.post("/invitations", fields{"email": name + "@shop.example", "role_id": p.pick(now.roles)})
-	}
-	// The actor takes up, for a new account, any link that they are shown.
-	seen := c.get("/invitations?sort=-id")
-	for _, link := range seen.texts("data.*.acceptance_url") {
-		if link != "" {
-			if seen = p.w.accept(link, fields{"password": annPassword}); seen.status == 200 {
-				p.actors[seen.text("user.id")] = seen.user()
+	case 6:
+		if len(p.links[actor]) > 0 {
+			accepted := p.w.accept(rapid.SampledFrom(p.links[actor]).Draw(p.r, "link"), ownPassword)
+			if accepted.status == 200 {
+				p.actors[accepted.text("user.id")] = accepted.user()
 			}
-			break
+			return accepted
 		}
 	}
+	seen := c.get("/invitations")
+	p.links[actor] = append(p.links[actor], slices.DeleteFunc(seen.texts("data.*.acceptance_url"), func(link string) bool { return link == "" })...)
 	return seen
 }
 
@@ -150,7 +153,7 @@ func TestNoSequenceOfOperationsEscalatesOrCrossesStores(t *testing.T) {
 		untouched := fmt.Sprint(standingOf(home))
 		rapid.Check(t, func(r *rapid.T) {
 			serial++
-			store, p := fmt.Sprint("s", serial), &play{w: w, r: r, actors: map[string]client{}, serial: &serial}
+			store, p := fmt.Sprint("s", serial), &play{w: w, r: r, actors: map[string]client{}, serial: &serial, links: map[string][]string{}}
 			w.addStore(store)
 			overseer := w.anonymous().withKey(w.addKey("--store", store, "--scopes", "write_all"))
 			overseer.addRole("manager", append(p.permissions(), "write_staff")...)
@@ -162,7 +165,7 @@ func TestNoSequenceOfOperationsEscalatesOrCrossesStores(t *testing.T) {
 			before := standingOf(overseer)
 			for range 15 {
 				actor := rapid.SampledFrom(slices.Sorted(maps.Keys(p.actors))).Draw(r, "actor")
-				a := p.step(p.actors[actor], before)
+				a := p.step(actor, before)
 				after := standingOf(overseer)
 				changed := fmt.Sprint(after) != fmt.Sprint(before)
 				if problem := before.violation(actor, after); problem != "" || a.status >= 500 || a.status >= 400 && changed {

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"net/url"
 	"path"
+	"strings"
 	"testing"
 )
 
@@ -109,6 +110,28 @@ func TestAnInvitationEndsWithItsTimeItsWithdrawalOrItsInvitersPower(t *testing.T
 		w.advance(14 * day)
 		w.accept(high.text("acceptance_url"), ownPassword).expect(404)
 		equal(t, "accounts", w.count("admin_users"), "3")
+	})
+}
+
+func TestAKeptLinkOrASecondInvitationIsNoWayBack(t *testing.T) {
+	onBoth(t, func(_ *testing.T, w *world) {
+		admin, boID := w.as(ann), w.addUser(bo)
+		first, second := admin.invite("cy@shop.example", adminRole), admin.invite("cy@shop.example", adminRole)
+		key := w.cli("keys", "create", "--name", "k", "--scopes", "write_all")
+		for _, viewer := range []struct {
+			client
+			removal string
+		}{{w.as(bo), "/admin_users/" + boID}, {w.anonymous().withKey(key.text("plaintext_token")), "/api_keys/" + key.text("id")}} {
+			kept := viewer.get("/invitations/" + first.text("id")).text("acceptance_url")
+			w.lookUp(kept).expect(200)
+			admin.delete(viewer.removal).expect(204)
+			for _, link := range []string{kept, kept[:strings.LastIndex(kept, "-")+1] + annID, kept[:strings.LastIndex(kept, "-")+1]} {
+				w.accept(link, ownPassword).expect(404)
+			}
+		}
+		cy := w.accept(first.text("acceptance_url"), ownPassword).expect(200).text("user.id")
+		admin.delete("/admin_users/" + cy).expect(204)
+		w.accept(second.text("acceptance_url"), ownPassword).expect(404)
 	})
 }
 

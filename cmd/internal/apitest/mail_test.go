@@ -94,9 +94,15 @@ type mailSession struct {
 
 func (*mailSession) AuthMechanisms() []string             { return []string{sasl.Plain} }
 func (*mailSession) Mail(string, *smtp.MailOptions) error { return nil }
-func (*mailSession) Rcpt(string, *smtp.RcptOptions) error { return nil }
 func (*mailSession) Reset()                               {}
 func (*mailSession) Logout() error                        { return nil }
+
+func (*mailSession) Rcpt(to string, _ *smtp.RcptOptions) error {
+	if to == "typo@shop.example" {
+		return &smtp.SMTPError{Code: 550, EnhancedCode: smtp.EnhancedCode{5, 1, 1}, Message: "no such user"}
+	}
+	return nil
+}
 
 func (s *mailSession) Auth(string) (sasl.Server, error) {
 	return sasl.NewPlainServer(func(_, user, password string) error {
@@ -157,7 +163,9 @@ func TestASlowOrFailingMailServerDelaysNoAnswerAndLosesNoMail(t *testing.T) {
 
 		w.restart().serve().advance(time.Second)
 		w.reset(server.next(w).link, "a new password").expect(200)
+		w.keyed().login(ann, "a new password").user().invite("typo@shop.example", adminRole).expect(201)
 		w.letters()
+		contains(t, w.log.String(), "a mail was given up")
 		equal(t, "further mails", len(server.received), 0)
 	})
 }

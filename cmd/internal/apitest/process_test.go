@@ -39,13 +39,19 @@ type process struct {
 
 func (w *world) spawn(binary string, env ...string) *process {
 	w.t.Helper()
+	p := w.launch(binary, env...)
+	w.url = p.url
+	return p
+}
+
+func (w *world) launch(binary string, env ...string) *process {
+	w.t.Helper()
 	p := &process{Cmd: exec.CommandContext(w.t.Context(), binary, "serve"), log: &lockedBuffer{}}
 	p.Dir, p.Env, p.Stderr = w.t.TempDir(), slices.Concat(w.env, env), p.log
 	check(p.Start())
 	w.t.Cleanup(func() { _ = p.Wait() })
 	eventually(w.t, "the server listens", func() bool { return listening.MatchString(p.log.String()) })
 	p.url = "http://" + listening.FindStringSubmatch(p.log.String())[1]
-	w.url = p.url
 	return p
 }
 

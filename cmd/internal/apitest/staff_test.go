@@ -27,6 +27,8 @@ func TestRolesAreReplacedInOneStoreAndHoldFromTheNextRequest(t *testing.T) {
 		user.get("/admin_users/"+id).has("stores.*.code", `["default","outlet"]`)
 
 		path := "/admin_users/" + id
+		admin.patch(path, fields{"first_name": "Bo"}).refused(403, "access_denied", "You cannot rename someone who holds more than you do in another store.")
+		w.cli("users", "grant", "--email", ann, "--role", "admin", "--store", "outlet")
 		admin.patch(path, fields{"first_name": "Bo"}).expect(200).has("roles.*.id", `["`+role+`"]`)
 		admin.patch(path, fields{"role_ids": []any{1, role, role, "role_JgaEBgznCp"}}).has("roles.*.name", `["admin","`+bo+`"]`)
 		admin.patch(path, fields{"role_ids": []string{"role_EfhxLZ9ck8"}}).refused(422, "validation_error", "Role ids name no role of this store")

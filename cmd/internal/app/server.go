@@ -4,12 +4,9 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"log/slog"
 	"net"
 	"net/http"
 	"strconv"
-	"sync"
-	"time"
 
 	"github.com/spree-auth-go/spree-auth/handlers"
 	"github.com/spree-auth-go/spree-auth/internal/access"
@@ -17,6 +14,7 @@ import (
 	"github.com/spree-auth-go/spree-auth/internal/idempotency"
 	"github.com/spree-auth-go/spree-auth/internal/invite"
 	"github.com/spree-auth-go/spree-auth/internal/mail"
+	"github.com/spree-auth-go/spree-auth/internal/metrics"
 	"github.com/spree-auth-go/spree-auth/internal/mfa"
 	"github.com/spree-auth-go/spree-auth/internal/secret"
 	"github.com/spree-auth-go/spree-auth/internal/signin"
@@ -24,44 +22,37 @@ import (
 	"github.com/spree-auth-go/spree-auth/openapi"
 )
 
-const (
-	sweepEvery = 10 * time.Minute
-	// shutdownWait is longer than any request can take.
-	shutdownWait = 30 * time.Second
-)
-
-// Server is an App that has its port.
+// Server is an App that has its ports.
 type Server struct {
 	app      *App
 	listener net.Listener
-	http     *http.Server
+	handler  http.Handler
 	signIn   *signin.Service
 	sender   *mail.Sender
+	// These are nil without metrics_addr.
+	metrics         *metrics.Metrics
+	metricsListener net.Listener
 }
 
-// Listen takes the port and builds the handlers. The caller must go on to Serve.
-func (a *App) Listen(ctx context.Context, spec *openapi.Spec) (*Server, error) {
-	listener, err := new(net.ListenConfig).Listen(ctx, "tcp", a.Config.Addr)
-	if err != nil {
+// Listen takes the ports and builds the handlers. The caller must go on to Serve.
+func (a *App) Listen(ctx context.Context, spec *openapi.Spec) (_ *Server, err error) {
+	s := &Server{app: a}
+	if s.listener, err = new(net.ListenConfig).Listen(ctx, "tcp", a.Config.Addr); err != nil {
 		return nil, fmt.Errorf("addr: %w", err)
 	}
-	a.Config.DefaultPublicURL(strconv.Itoa(int(listener.Addr().(*net.TCPAddr).AddrPort().Port())))
-	server := &Server{app: a, listener: listener}
-	if err := server.build(ctx, spec); err != nil {
-		return nil, errors.Join(err, listener.Close())
+	a.Config.DefaultPublicURL(strconv.Itoa(s.listener.Addr().(*net.TCPAddr).Port))
+	if a.Config.MetricsAddr != "" {
+		s.metrics = metrics.New(a.DB, a.Hasher)
 	}
-	return server, nil
-}
-
-func (a *App) httpServer(handler http.Handler) *http.Server {
-	return &http.Server{
-		Handler:           handler,
-		ReadHeaderTimeout: 10 * time.Second,
-		ReadTimeout:       20 * time.Second,
-		WriteTimeout:      45 * time.Second,
-		IdleTimeout:       2 * time.Minute,
-		ErrorLog:          slog.NewLogLogger(a.Log.Handler(), slog.LevelWarn),
+	if err = s.build(ctx, spec); err == nil && s.metrics != nil {
+		if s.metricsListener, err = new(net.ListenConfig).Listen(ctx, "tcp", a.Config.MetricsAddr); err != nil {
+			err = fmt.Errorf("metrics_addr: %w", err)
+		}
 	}
+	if err != nil {
+		return nil, errors.Join(err, s.listener.Close())
+	}
+	return s, nil
 }
 
 func (s *Server) build(ctx context.Context, spec *openapi.Spec) error {
@@ -77,17 +68,16 @@ func (s *Server) build(ctx context.Context, spec *openapi.Spec) error {
 	}
 	codes := &mfa.Codes{DB: a.DB, Limits: a.limits, Sealer: a.secret.For("second factors")}
 	s.signIn = &signin.Service{
-		Config: cfg, DB: a.DB, Clock: a.clock, Log: a.Log, Strategies: providers, Limits: a.limits, JWTs: jwts, Codes: codes,
+		Config: cfg, DB: a.DB, Clock: a.clock, Log: a.Log, Strategies: providers, Limits: a.limits, JWTs: jwts, Codes: codes, Metrics: s.metrics,
 		RefreshKey: refreshKey, FlowKey: a.secret.For("sign-in flows"), ResetKey: a.secret.For("password resets"),
 		Passwords: a.passwords(), Invitations: &invite.Links{Config: cfg, Key: a.secret.For("invitations")}, Outbox: a.outbox,
 	}
-	handler, err := (&handlers.Server{
-		Spec: spec, Config: cfg, Log: a.Log, DB: a.DB, Staff: a.Staff, SignIn: s.signIn, Ring: a.Ring,
+	s.handler, err = (&handlers.Server{
+		Spec: spec, Config: cfg, Log: a.Log, DB: a.DB, Staff: a.Staff, SignIn: s.signIn, Ring: a.Ring, Metrics: s.metrics,
 		Account:     &account.Service{DB: a.DB, Passwords: a.passwords(), Codes: codes},
 		Gate:        &access.Gate{DB: a.DB, Clock: a.clock, JWTs: jwts, RefreshKey: refreshKey, SpreeKey: secret.Key(cfg.Spree.SecretKeyBase), MFA: cfg.MFA},
 		Idempotency: &idempotency.Keeper{DB: a.DB, Clock: a.clock, Log: a.Log, Key: a.secret.For("idempotency")},
 	}).Handler()
-	s.http = a.httpServer(handler)
 	return err
 }
 
@@ -103,45 +93,3 @@ func (a *App) jwtKeys() token.Keys {
 
 // Addr is where the server listens.
 func (s *Server) Addr() net.Addr { return s.listener.Addr() }
-
-// Serve answers requests until ctx ends, and then finishes those under way.
-func (s *Server) Serve(ctx context.Context) error {
-	ctx, stop := context.WithCancel(ctx)
-	var background sync.WaitGroup
-	defer background.Wait()
-	defer stop()
-	background.Go(func() { s.app.sweep(ctx) })
-	background.Go(func() { s.app.outbox.Run(ctx, s.signIn.Compose, s.sender) })
-	if s.app.Ring != nil {
-		background.Go(func() { s.app.Ring.Follow(ctx) })
-	}
-	if s.sender.Folder != "" {
-		s.app.Log.InfoContext(ctx, "smtp.url is not set, so mails are written as .eml files", "folder", s.sender.Folder)
-	}
-
-	failed := make(chan error, 1)
-	go func() { failed <- s.http.Serve(s.listener) }()
-	s.app.Log.InfoContext(ctx, "listening", "addr", s.Addr().String(), "public_url", s.app.Config.PublicURL)
-	select {
-	case err := <-failed:
-		return err
-	case <-ctx.Done():
-	}
-	s.app.Log.InfoContext(ctx, "shutting down")
-	grace, cancel := context.WithTimeout(context.WithoutCancel(ctx), shutdownWait)
-	defer cancel()
-	return s.http.Shutdown(grace)
-}
-
-func (a *App) sweep(ctx context.Context) {
-	for {
-		if err := a.DB.Sweep(ctx, a.Config.Audit.Retention); err != nil && ctx.Err() == nil {
-			a.Log.WarnContext(ctx, "expired rows were not swept", "cause", err)
-		}
-		select {
-		case <-ctx.Done():
-			return
-		case <-time.After(sweepEvery):
-		}
-	}
-}

@@ -1,0 +1,117 @@
+package app
+
+import (
+	"context"
+	"errors"
+	"log/slog"
+	"net"
+	"net/http"
+	"sync"
+	"sync/atomic"
+	"time"
+)
+
+const (
+	sweepEvery = 10 * time.Minute
+	// quietFor is how long an open connection has to send a request that is already on its way.
+	quietFor = 500 * time.Millisecond
+	// shutdownWait is longer than any request can take.
+	shutdownWait = 30 * time.Second
+)
+
+// Serve answers requests until ctx ends, and then finishes those under way.
+func (s *Server) Serve(ctx context.Context) error {
+	ctx, stop := context.WithCancel(ctx)
+	var background sync.WaitGroup
+	defer background.Wait()
+	defer stop()
+	a := s.app
+	background.Go(func() { a.sweep(ctx) })
+	background.Go(func() { a.outbox.Run(ctx, s.signIn.Compose, s.sender) })
+	if a.Ring != nil {
+		background.Go(func() { a.Ring.Follow(ctx) })
+	}
+	if s.sender.Folder != "" {
+		a.Log.InfoContext(ctx, "smtp.url is not set, so mails are written as .eml files", "folder", s.sender.Folder)
+	}
+
+	failed := make(chan error, 2)
+	api := a.start(s.listener, s.handler, failed)
+	if s.metricsListener != nil {
+		defer a.start(s.metricsListener, s.metrics.Handler(), failed).server.Close()
+		a.Log.InfoContext(ctx, "serving metrics", "metrics_addr", s.metricsListener.Addr().String())
+	}
+	a.Log.InfoContext(ctx, "listening", "addr", s.Addr().String(), "public_url", a.Config.PublicURL)
+	select {
+	case err := <-failed:
+		return errors.Join(err, api.server.Close())
+	case <-ctx.Done():
+	}
+	a.Log.InfoContext(ctx, "shutting down")
+	return api.drain(context.WithoutCancel(ctx))
+}
+
+// port is a running HTTP server.
+type port struct {
+	server   *http.Server
+	listener net.Listener
+	draining atomic.Bool
+	open     atomic.Int64
+	stopped  chan struct{}
+}
+
+func (a *App) start(listener net.Listener, handler http.Handler, failed chan<- error) *port {
+	p := &port{listener: listener, stopped: make(chan struct{})}
+	p.server = &http.Server{
+		Handler: http.HandlerFunc(func(out http.ResponseWriter, request *http.Request) {
+			if p.draining.Load() {
+				out.Header().Set("Connection", "close")
+			}
+			handler.ServeHTTP(out, request)
+		}),
+		ConnState: func(_ net.Conn, state http.ConnState) {
+			if state == http.StateNew {
+				p.open.Add(1)
+			} else if state == http.StateClosed {
+				p.open.Add(-1)
+			}
+		},
+		ReadHeaderTimeout: 10 * time.Second,
+		ReadTimeout:       20 * time.Second,
+		WriteTimeout:      45 * time.Second,
+		IdleTimeout:       2 * time.Minute,
+		ErrorLog:          slog.NewLogLogger(a.Log.Handler(), slog.LevelWarn),
+	}
+	go func() {
+		failed <- p.server.Serve(listener)
+		close(p.stopped)
+	}()
+	return p
+}
+
+// drain refuses new connections, and lets each open one end with its next answer. Shutdown alone would close a
+// connection between two requests, just as its client was sending the second.
+func (p *port) drain(ctx context.Context) error {
+	err := p.listener.Close()
+	<-p.stopped
+	p.draining.Store(true)
+	for deadline := time.Now().Add(quietFor); p.open.Load() > 0 && time.Now().Before(deadline); {
+		time.Sleep(5 * time.Millisecond)
+	}
+	ctx, cancel := context.WithTimeout(ctx, shutdownWait)
+	defer cancel()
+	return errors.Join(err, p.server.Shutdown(ctx))
+}
+
+func (a *App) sweep(ctx context.Context) {
+	for {
+		if err := a.DB.Sweep(ctx, a.Config.Audit.Retention); err != nil && ctx.Err() == nil {
+			a.Log.WarnContext(ctx, "expired rows were not swept", "cause", err)
+		}
+		select {
+		case <-ctx.Done():
+			return
+		case <-time.After(sweepEvery):
+		}
+	}
+}

@@ -1,0 +1,118 @@
+package main
+
+import (
+	"bufio"
+	"bytes"
+	"context"
+	"errors"
+	"fmt"
+	"net"
+	"net/http"
+	"net/url"
+	"strconv"
+	"time"
+
+	"github.com/spree-auth-go/spree-auth/internal/weburl"
+)
+
+const password = "a password for the benchmark"
+
+// client is one account on one connection. It writes HTTP itself, since it shares the cores with what it measures
+// and http.Transport would take several times the CPU.
+type client struct {
+	base   *url.URL
+	conn   net.Conn
+	reader *bufio.Reader
+	out    []byte
+	body   bytes.Buffer
+
+	email, userID, accessToken, refreshToken string
+}
+
+func newClient(address, email string) (*client, error) {
+	base, ok := weburl.Parse(address)
+	if !ok || base.Scheme != "http" || !weburl.Private(base) {
+		return nil, fmt.Errorf("%s is not an http:// address on loopback", address)
+	}
+	return &client{base: base, email: email}, nil
+}
+
+// errBusy is a 503 or a 429, which a service may rightly answer to a flood.
+var errBusy = errors.New("the service is busy")
+
+// call fails unless the answer is a 2xx about the client's own account. headers are lines that end in CRLF.
+func (c *client) call(method, path, headers, body string) (http.Header, error) {
+	response, err := c.exchange(method, path, headers, body)
+	if err != nil || response.Close {
+		c.close()
+	}
+	switch {
+	case err != nil:
+		return nil, err
+	case response.StatusCode == http.StatusServiceUnavailable || response.StatusCode == http.StatusTooManyRequests:
+		return nil, errBusy
+	case response.StatusCode/100 != 2 || !bytes.Contains(c.body.Bytes(), []byte(c.email)):
+		return nil, fmt.Errorf("%s %s answered %d, or not about %s", method, path, response.StatusCode, c.email)
+	}
+	return response.Header, nil
+}
+
+func (c *client) exchange(method, path, headers, body string) (_ *http.Response, err error) {
+	if c.conn == nil {
+		if c.conn, err = new(net.Dialer).DialContext(context.Background(), "tcp", c.base.Host); err != nil {
+			return nil, err
+		}
+		c.reader = bufio.NewReader(c.conn)
+	}
+	c.out = c.out[:0]
+	for _, part := range []string{
+		method, " ", c.base.Path, path, " HTTP/1.1\r\nHost: ", c.base.Host, "\r\nContent-Type: application/json\r\n", headers,
+		"Content-Length: ", strconv.Itoa(len(body)), "\r\n\r\n", body,
+	} {
+		c.out = append(c.out, part...)
+	}
+	if err := c.conn.SetDeadline(time.Now().Add(time.Minute)); err != nil {
+		return nil, err
+	}
+	if _, err := c.conn.Write(c.out); err != nil {
+		return nil, err
+	}
+	response, err := http.ReadResponse(c.reader, nil)
+	if err != nil {
+		return nil, err
+	}
+	defer response.Body.Close()
+	c.body.Reset()
+	_, err = c.body.ReadFrom(response.Body)
+	return response, err
+}
+
+func (c *client) close() {
+	if c.conn != nil {
+		_ = c.conn.Close()
+		c.conn = nil
+	}
+}
+
+// field returns the first string with this name in the last answer.
+func (c *client) field(name string) string {
+	_, rest, _ := bytes.Cut(c.body.Bytes(), []byte(`"`+name+`":"`))
+	value, _, _ := bytes.Cut(rest, []byte(`"`))
+	return string(value)
+}
+
+// hold takes a session's tokens. A refresh counts only if it gave a new refresh token.
+func (c *client) hold(accessToken, refreshToken string) error {
+	if accessToken == "" || refreshToken == "" || refreshToken == c.refreshToken {
+		return errors.New("the answer has no new tokens")
+	}
+	c.accessToken, c.refreshToken = accessToken, refreshToken
+	return nil
+}
+
+func (c *client) bearer() string { return "Authorization: Bearer " + c.accessToken + "\r\n" }
+
+// credentials is a JSON body with the email under the given name.
+func (c *client) credentials(emailField string) string {
+	return fmt.Sprintf(`{%q:%q,"password":%q,"passwordConfirm":%[3]q}`, emailField, c.email, password)
+}

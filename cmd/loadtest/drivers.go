@@ -1,0 +1,87 @@
+package main
+
+import (
+	"net/http"
+	"strings"
+)
+
+// driver speaks one service's HTTP API.
+type driver interface {
+	signUp(c *client) error
+	login(c *client) error
+	currentUser(c *client) error
+}
+
+// rotator is a driver of a service that rotates refresh tokens.
+type rotator interface{ refresh(c *client) error }
+
+type spreeAuth struct{ key string }
+
+// signUp has nothing to do: our accounts are made before the server starts.
+func (spreeAuth) signUp(*client) error { return nil }
+
+func (s spreeAuth) login(c *client) error {
+	return s.session(c, "/api/v3/admin/auth/login", "X-Spree-Api-Key: "+s.key+"\r\n", c.credentials("email"))
+}
+
+func (s spreeAuth) refresh(c *client) error {
+	return s.session(c, "/api/v3/admin/auth/refresh", "Cookie: "+c.refreshToken+"\r\n", "")
+}
+
+func (spreeAuth) session(c *client, path, headers, body string) error {
+	header, err := c.call(http.MethodPost, path, headers, body)
+	if err != nil {
+		return err
+	}
+	cookie, _, _ := strings.Cut(header.Get("Set-Cookie"), ";")
+	return c.hold(c.field("token"), cookie)
+}
+
+func (spreeAuth) currentUser(c *client) error {
+	_, err := c.call(http.MethodGet, "/api/v3/admin/me", c.bearer(), "")
+	return err
+}
+
+type supabase struct{}
+
+func (s supabase) signUp(c *client) error { return s.session(c, "/signup", c.credentials("email")) }
+
+func (s supabase) login(c *client) error {
+	return s.session(c, "/token?grant_type=password", c.credentials("email"))
+}
+
+func (s supabase) refresh(c *client) error {
+	return s.session(c, "/token?grant_type=refresh_token", `{"refresh_token":"`+c.refreshToken+`"}`)
+}
+
+func (supabase) session(c *client, path, body string) error {
+	if _, err := c.call(http.MethodPost, path, "", body); err != nil {
+		return err
+	}
+	return c.hold(c.field("access_token"), c.field("refresh_token"))
+}
+
+func (supabase) currentUser(c *client) error {
+	_, err := c.call(http.MethodGet, "/user", c.bearer(), "")
+	return err
+}
+
+type pocketBase struct{}
+
+const pocketBaseUsers = "/api/collections/users"
+
+func (pocketBase) signUp(c *client) error {
+	_, err := c.call(http.MethodPost, pocketBaseUsers+"/records", "", `{"emailVisibility":true,`+c.credentials("email")[1:])
+	return err
+}
+
+func (pocketBase) login(c *client) error {
+	_, err := c.call(http.MethodPost, pocketBaseUsers+"/auth-with-password", "", c.credentials("identity"))
+	c.accessToken, c.userID = c.field("token"), c.field("id")
+	return err
+}
+
+func (pocketBase) currentUser(c *client) error {
+	_, err := c.call(http.MethodGet, pocketBaseUsers+"/records/"+c.userID, c.bearer(), "")
+	return err
+}

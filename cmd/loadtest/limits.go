@@ -1,0 +1,66 @@
+package main
+
+import (
+	"fmt"
+	"os"
+	"os/exec"
+	"regexp"
+	"runtime"
+	"strconv"
+	"strings"
+
+	"golang.org/x/crypto/argon2"
+	"golang.org/x/crypto/bcrypt"
+
+	"github.com/spree-auth-go/spree-auth/internal/testdb"
+)
+
+const bcryptCost = 10
+
+// hashLimit is how many hashes a second the machine computes when it does nothing else.
+func (b *bench) hashLimit(algorithm string) (float64, error) {
+	r, err := loop(b.ctx, make([]struct{}, runtime.NumCPU()), b.duration, func(struct{}) (err error) {
+		if algorithm == "bcrypt" {
+			_, err = bcrypt.GenerateFromPassword([]byte(password), bcryptCost)
+		} else {
+			argon2.IDKey([]byte(password), make([]byte, 16), 2, 19456, 1, 32)
+		}
+		return err
+	})
+	return r.perSecond, err
+}
+
+var tps = regexp.MustCompile(`tps = ([\d.]+)`)
+
+// databaseLimits are pgbench's rates for one prepared statement on one row by its key.
+func (b *bench) databaseLimits(url string) (selects, updates float64, err error) {
+	err = testdb.Exec(b.ctx, url, "CREATE TABLE floor (id int PRIMARY KEY, n int); INSERT INTO floor SELECT generate_series(0, 9999), 0")
+	if err == nil {
+		selects, err = b.pgbench(url, "SELECT n FROM floor WHERE id = :client_id")
+	}
+	if err == nil {
+		updates, err = b.pgbench(url, "UPDATE floor SET n = n + 1 WHERE id = :client_id")
+	}
+	return selects, updates, err
+}
+
+func (b *bench) pgbench(url, statement string) (float64, error) {
+	command := exec.CommandContext(b.ctx, testdb.Binary("pgbench"), "-n", "-M", "prepared", "-f", "-",
+		"-c", strconv.Itoa(b.clients), "-j", "2", "-T", fmt.Sprintf("%.0f", max(b.duration.Seconds(), 1)), url)
+	command.Stdin = strings.NewReader(statement)
+	output, err := command.CombinedOutput()
+	match := tps.FindSubmatch(output)
+	if match == nil {
+		return 0, fmt.Errorf("pgbench: %w\n%s", err, output)
+	}
+	return strconv.ParseFloat(string(match[1]), 64)
+}
+
+// memory reads VmRSS or VmHWM of a process, in MiB. It is zero where there is no /proc.
+func memory(pid int, field string) float64 {
+	status, _ := os.ReadFile(fmt.Sprintf("/proc/%d/status", pid))
+	_, rest, _ := strings.Cut(string(status), field+":")
+	var kibibytes float64
+	_, _ = fmt.Sscan(rest, &kibibytes)
+	return kibibytes / 1024
+}

@@ -1,0 +1,68 @@
+package models
+
+import (
+	"fmt"
+
+	"gorm.io/gorm"
+)
+
+// FirstOwnID is where ids continue after an import, far past any that Rails will reach.
+const FirstOwnID int64 = 1 << 40
+
+// ImportedRecord says that a record of Spree's has been brought over.
+type ImportedRecord struct {
+	// Name is its kind and key in Spree, and Origin something that tells it from another shop's of that name.
+	Name    string `gorm:"primaryKey"`
+	LocalID int64
+	Origin  string
+}
+
+// Insert stores records with the ids and times that they have.
+func Insert[T any](tx *Tx, records ...*T) error { return tx.orm.CreateInBatches(records, 50).Error }
+
+// Exists reports whether there is a record with this id.
+func Exists[T any](tx *Tx, id int64) (bool, error) {
+	return exists(tx.orm.Model(new(T)).Where("id = ?", id))
+}
+
+// ImportedRecords returns them all.
+func (tx *Tx) ImportedRecords() ([]ImportedRecord, error) { return all[ImportedRecord](tx.orm) }
+
+// ReserveSpreeIDs makes new records take ids from FirstOwnID up.
+func (tx *Tx) ReserveSpreeIDs() error {
+	for _, table := range []string{"stores", "admin_users", "roles", "api_keys", "allowed_origins", "invitations"} {
+		// Unlike setval, a restart is undone with its transaction.
+		statement := fmt.Sprintf("ALTER TABLE %s ALTER COLUMN id RESTART WITH %d", table, FirstOwnID)
+		if !tx.postgres {
+			statement = fmt.Sprintf("DELETE FROM sqlite_sequence WHERE name = '%[1]s'; INSERT INTO sqlite_sequence VALUES ('%[1]s', %d)", table, FirstOwnID-1)
+		}
+		if err := tx.orm.Exec(statement).Error; err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// DropUnusedDefaultStore deletes the default store if nothing has been put in it, and reports whether it did.
+func (tx *Tx) DropUnusedDefaultStore() (bool, error) {
+	store, err := tx.DefaultStore()
+	if err != nil {
+		return false, err
+	}
+	for _, query := range []*gorm.DB{
+		tx.orm.Model(&APIKey{}), tx.orm.Model(&AllowedOrigin{}), tx.orm.Model(&Invitation{}), tx.orm.Model(&Role{}).Where("mutable"),
+	} {
+		if used, err := exists(query.Where("store_id = ?", store.ID)); used || err != nil {
+			return false, err
+		}
+	}
+	if err := tx.orm.Where("store_id = ?", store.ID).Delete(&AuditEvent{}).Error; err != nil {
+		return false, err
+	}
+	return true, tx.orm.Delete(store).Error
+}
+
+// HasOrigin reports whether a store allows an origin.
+func (tx *Tx) HasOrigin(storeID int64, key string) (bool, error) {
+	return exists(tx.orm.Model(&AllowedOrigin{}).Where("store_id = ? AND origin_key = ?", storeID, key))
+}

@@ -1,0 +1,157 @@
+// Package spree reads the staff of a Spree 5.5, 5.6 or 6.0 database, in one read-only snapshot.
+// It is not part of the offered Go API.
+package spree
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"reflect"
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/jackc/pgx/v5"
+
+	"github.com/spree-auth-go/spree-auth/models"
+)
+
+// StoreType is the resource_type of a store.
+const StoreType = "Spree::Store"
+
+// Shop is what was read. It holds no customer.
+type Shop struct {
+	Version string
+	// StaffType is the Rails class of the staff.
+	StaffType   string
+	Stores      []Store
+	Users       []User
+	Roles       []Role
+	Assignments []Assignment
+	Identities  []Identity
+	APIKeys     []APIKey
+	Origins     []Origin
+	// CustomerRoles are held by customers alone, or where staff share their table, are not known to be the staff's.
+	CustomerRoles []int64
+	SharedTable   bool
+}
+
+type reader struct {
+	ctx context.Context
+	tx  pgx.Tx
+	// err is the first failure, after which every read is empty.
+	err error
+}
+
+// Read takes the snapshot. Where staff share the customers' table, staffRoles names their roles beside admin.
+func Read(ctx context.Context, address string, staffRoles []string) (*Shop, error) {
+	config, err := models.PostgresConfig(ctx, address)
+	if err != nil {
+		return nil, err
+	}
+	conn, err := pgx.ConnectConfig(ctx, config)
+	if err != nil {
+		return nil, err
+	}
+	defer conn.Close(ctx)
+	tx, err := conn.BeginTx(ctx, pgx.TxOptions{IsoLevel: pgx.RepeatableRead, AccessMode: pgx.ReadOnly})
+	if err != nil {
+		return nil, err
+	}
+	r := &reader{ctx: ctx, tx: tx}
+	shop := &Shop{Version: r.version()}
+	if shop.Version == "" {
+		return nil, errors.Join(r.err, errors.New("this is not the database of Spree 5.5, 5.6 or 6.0: it lacks their stores, roles or API keys"))
+	}
+	r.readStaff(shop, staffRoles)
+	shop.Stores = read[Store](r, "spree_stores", "TRUE")
+	shop.Roles = read[Role](r, "spree_roles", "TRUE")
+	shop.APIKeys = read[APIKey](r, "spree_api_keys", "TRUE")
+	shop.Origins = read[Origin](r, "spree_allowed_origins", "TRUE")
+	return shop, r.err
+}
+
+func (r *reader) version() string {
+	keys, roles, assignments := r.columns("spree_api_keys"), r.columns("spree_roles"), r.columns("spree_role_users")
+	switch {
+	case len(keys) == 0 || len(roles) == 0 || !slices.Contains(assignments, "user_type") || len(r.columns("spree_stores")) == 0:
+		return ""
+	case slices.Contains(roles, "permissions"):
+		return "6.0"
+	case slices.Contains(assignments, "store_id"), slices.Contains(keys, "channel_id"):
+		return "5.6"
+	}
+	return "5.5"
+}
+
+var adminClass = regexp.MustCompile(`Admin|Staff`)
+
+// staffType is the class that holds roles and is named for staff, or else the one that holds the admin role.
+func (r *reader) staffType() string {
+	types := column[string](r, `SELECT user_type::text FROM spree_role_users a JOIN spree_roles r ON r.id = a.role_id WHERE user_type IS NOT NULL
+		GROUP BY user_type HAVING bool_or(lower(r.name) = 'admin') OR user_type ~ 'Admin|Staff' ORDER BY user_type ~ 'Admin|Staff' DESC, count(*) DESC`)
+	return append(types, "Spree::AdminUser")[0]
+}
+
+var wordStart = regexp.MustCompile(`([a-z0-9])(?:::)?([A-Z])`)
+
+// tableOf names a class's table as Rails does.
+func tableOf(class string) string {
+	return strings.ToLower(wordStart.ReplaceAllString(strings.Replace(class, "Spree::Legacy", "Spree::", 1), "${1}_$2")) + "s"
+}
+
+func (r *reader) readStaff(shop *Shop, staffRoles []string) {
+	shop.StaffType = r.staffType()
+	shop.SharedTable = !adminClass.MatchString(shop.StaffType)
+	table := tableOf(shop.StaffType)
+	if r.err == nil && len(r.columns(table)) == 0 {
+		r.err = fmt.Errorf("the staff are of the class %s, but there is no table %s", shop.StaffType, table)
+	}
+	// Before 6.0 nothing marks a role as the staff's, so a role that may be a customer group is not taken for one.
+	isStaffs, args := "user_type = $1", []any{shop.StaffType}
+	if shop.SharedTable && shop.Version != "6.0" {
+		isStaffs, args = isStaffs+" AND role_id IN (SELECT id FROM spree_roles WHERE lower(name) = ANY($2))", append(args, append(staffRoles, "admin"))
+	}
+	shop.Assignments = read[Assignment](r, "spree_role_users", isStaffs, args...)
+	shop.CustomerRoles = column[int64](r, "SELECT role_id FROM spree_role_users WHERE role_id IS NOT NULL GROUP BY role_id HAVING NOT bool_or(coalesce("+isStaffs+", FALSE))", args...)
+	if shop.SharedTable {
+		holders := "(SELECT user_id FROM spree_role_users WHERE " + isStaffs + ")"
+		shop.Users = read[User](r, table, "id IN "+holders, args...)
+		shop.Identities = read[Identity](r, "spree_user_identities", "user_type = $1 AND user_id IN "+holders, args...)
+	} else {
+		shop.Users = read[User](r, table, "TRUE")
+		shop.Identities = read[Identity](r, "spree_user_identities", "user_type = $1", args...)
+	}
+}
+
+func (r *reader) columns(table string) []string {
+	return column[string](r, "SELECT attname::text FROM pg_attribute WHERE attrelid = to_regclass($1) AND attnum > 0 AND NOT attisdropped", pgx.Identifier{table}.Sanitize())
+}
+
+func column[T any](r *reader, statement string, args ...any) (values []T) {
+	if r.err == nil {
+		rows, _ := r.tx.Query(r.ctx, statement, args...) // CollectRows returns its error
+		values, r.err = pgx.CollectRows(rows, pgx.RowTo[T])
+	}
+	return values
+}
+
+// read selects those of T's columns that the table has, and no others. A table that is missing has no rows.
+func read[T any](r *reader, table, condition string, args ...any) []T {
+	var selected []string
+	present := r.columns(table)
+	for _, field := range reflect.VisibleFields(reflect.TypeFor[T]()) {
+		if name := field.Tag.Get("json"); slices.Contains(present, name) {
+			selected = append(selected, pgx.Identifier{name}.Sanitize())
+		}
+	}
+	if len(selected) == 0 {
+		return nil
+	}
+	rows := column[T](r, fmt.Sprintf("SELECT to_jsonb(t) FROM (SELECT %s FROM %s WHERE %s ORDER BY id) t",
+		strings.Join(selected, ", "), pgx.Identifier{table}.Sanitize(), condition), args...)
+	if r.err != nil {
+		r.err = fmt.Errorf("read %s (its ids must be integers): %w", table, r.err)
+	}
+	return rows
+}
