@@ -25,6 +25,7 @@ import (
 func Main(custom strategies.Map) {
 	os.Exit(Run(context.Background(), Options{
 		Args: os.Args[1:], Env: os.Environ(), Stdin: os.Stdin, Stdout: os.Stdout, Stderr: os.Stderr, Strategies: custom,
+		ownsProcess: true,
 	}))
 }
 
@@ -36,6 +37,9 @@ type Options struct {
 	Stdin          io.Reader
 	Stdout, Stderr io.Writer
 	Strategies     strategies.Map
+
+	// ownsProcess lets the server change settings of the whole runtime.
+	ownsProcess bool
 }
 
 // Run runs one command and returns its exit code: 0, 1 on failure, or 2 on wrong usage.

@@ -34,6 +34,9 @@ func (p *program) serveCommand() *cobra.Command {
 				return err
 			}
 		}
+		if p.ownsProcess {
+			tuneRuntime(ctx, a)
+		}
 		return server.Serve(ctx)
 	})
 	command.Flags().BoolVar(&bootstrap, "bootstrap", false, "on an empty database, make an admin and a login-only key, and print them once")

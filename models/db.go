@@ -39,8 +39,13 @@ type Options struct {
 type DB struct {
 	options Options
 	// On PostgreSQL these are the same. SQLite has many readers and one writer.
-	reader, writer pool
+	reader, writer   pool
+	presence, rotate statement
+	lookups          lookups
 }
+
+// statement runs one of the two statements that are written by hand, for speed.
+type statement func(ctx context.Context, args ...any) (*sql.Rows, error)
 
 type pool struct {
 	sql *sql.DB
@@ -57,6 +62,7 @@ func Open(ctx context.Context, options Options) (*DB, error) {
 	if err := open(ctx); err != nil {
 		return nil, errors.Join(fmt.Errorf("open the database: %w", err), db.Close())
 	}
+	db.lookups.run = db.lookUp
 	return db, nil
 }
 

@@ -2,6 +2,7 @@ package models
 
 import (
 	"context"
+	"database/sql"
 	"errors"
 	"fmt"
 	"time"
@@ -29,6 +30,13 @@ func (db *DB) openPostgres(ctx context.Context) error {
 		return err
 	}
 	db.reader = db.writer
+	// pgx prepares statements by itself, where it can.
+	direct := func(text string) statement {
+		return func(ctx context.Context, args ...any) (*sql.Rows, error) {
+			return connections.QueryContext(ctx, text, args...)
+		}
+	}
+	db.presence, db.rotate = direct(fmt.Sprintf(presenceStatement, "unnest($1::bigint[]) wanted (value)")), direct(rotateStatement)
 
 	unlock, err := db.lockPostgresSchema(ctx)
 	if err != nil {

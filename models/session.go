@@ -1,6 +1,7 @@
 package models
 
 import (
+	"context"
 	"crypto/rand"
 	"encoding/binary"
 	"time"
@@ -59,4 +60,35 @@ var SessionAttributes = listing.Attributes{
 func (tx *Tx) Sessions(userID int64, query listing.Query) (listing.Page[Session], error) {
 	query.Order = append(query.Order, listing.Order{Attribute: SessionAttributes["last_seen_at"], Descending: true})
 	return list[Session](tx, tx.orm.Model(&Session{}).Where("user_id = ? AND expires_at > ?", userID, tx.Now), 0, query)
+}
+
+// A request that lost the race changes nothing, and still learns the live generation.
+const rotateStatement = `
+	UPDATE sessions SET
+		history    = CASE WHEN generation = $2 THEN $3 ELSE history END,
+		rotated_at = CASE WHEN generation = $2 THEN $4 ELSE rotated_at END,
+		expires_at = CASE WHEN generation = $2 THEN $5 ELSE expires_at END,
+		address    = CASE WHEN generation = $2 THEN $6 ELSE address END,
+		generation = CASE WHEN generation = $2 THEN generation + 1 ELSE generation END
+	WHERE id = $1
+	RETURNING generation`
+
+// Rotate moves a session on from its Generation, storing its History, RotatedAt, ExpiresAt and Address, unless
+// another request has done so first. Either way it returns the live generation, or 0 if the session has ended.
+func (db *DB) Rotate(ctx context.Context, s *Session) (live int64, err error) {
+	ctx, cancel := bounded(ctx)
+	defer cancel()
+	db.trace(ctx)
+	rows, err := db.rotate(ctx, s.ID, s.Generation, s.History, s.RotatedAt, s.ExpiresAt, s.Address)
+	if err != nil {
+		return 0, err
+	}
+	defer rows.Close()
+	// The commit comes after the row, so the result is read to its end to see a commit that fails.
+	for rows.Next() {
+		if err := rows.Scan(&live); err != nil {
+			return 0, err
+		}
+	}
+	return live, rows.Err()
 }

@@ -29,3 +29,15 @@ jobs:
       - run: make test RACE=1
       - run: make test-e2e
       - run: make vulncheck
+
+  shipping:
+    runs-on: ubuntu-latest
+    steps:
+      - uses: actions/checkout@v5
+      - uses: actions/setup-go@v6
+        with:
+          go-version: 1.26.x
+          check-latest: true
+      - run: make dist
+      - run: docker build --build-arg VERSION="$GITHUB_SHA" --tag spree-auth .
+      - run: docker run --rm spree-auth migrate

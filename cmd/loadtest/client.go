@@ -42,7 +42,7 @@ var errBusy = errors.New("the service is busy")
 
 // call fails unless the answer is a 2xx about the client's own account. headers are lines that end in CRLF.
 func (c *client) call(method, path, headers, body string) (http.Header, error) {
-	response, err := c.exchange(method, path, headers, body)
+	response, err := c.exchange(method, path, headers, body) //nolint:bodyclose // exchange has read and closed it
 	if err != nil || response.Close {
 		c.close()
 	}

@@ -8,6 +8,7 @@ import (
 	"runtime"
 	"strconv"
 	"strings"
+	"time"
 
 	"golang.org/x/crypto/argon2"
 	"golang.org/x/crypto/bcrypt"
@@ -18,8 +19,8 @@ import (
 const bcryptCost = 10
 
 // hashLimit is how many hashes a second the machine computes when it does nothing else.
-func (b *bench) hashLimit(algorithm string) (float64, error) {
-	r, err := loop(b.ctx, make([]struct{}, runtime.NumCPU()), b.duration, func(struct{}) (err error) {
+func (b *bench) hashLimit(algorithm string, duration time.Duration) (float64, error) {
+	r, err := loop(b.ctx, make([]struct{}, runtime.NumCPU()), duration, func(struct{}) (err error) {
 		if algorithm == "bcrypt" {
 			_, err = bcrypt.GenerateFromPassword([]byte(password), bcryptCost)
 		} else {
@@ -47,16 +48,16 @@ func (b *bench) databaseLimits(url string) (selects, updates float64, err error)
 func (b *bench) pgbench(url, statement string) (float64, error) {
 	command := exec.CommandContext(b.ctx, testdb.Binary("pgbench"), "-n", "-M", "prepared", "-f", "-",
 		"-c", strconv.Itoa(b.clients), "-j", "2", "-T", fmt.Sprintf("%.0f", max(b.duration.Seconds(), 1)), url)
-	command.Stdin = strings.NewReader(statement)
+	command.Stdin = strings.NewReader(statement + ";\n")
 	output, err := command.CombinedOutput()
 	match := tps.FindSubmatch(output)
-	if match == nil {
+	if err != nil || match == nil {
 		return 0, fmt.Errorf("pgbench: %w\n%s", err, output)
 	}
 	return strconv.ParseFloat(string(match[1]), 64)
 }
 
-// memory reads VmRSS or VmHWM of a process, in MiB. It is zero where there is no /proc.
+// memory reads a field such as VmRSS of a process, in MiB. It is zero where there is no /proc.
 func memory(pid int, field string) float64 {
 	status, _ := os.ReadFile(fmt.Sprintf("/proc/%d/status", pid))
 	_, rest, _ := strings.Cut(string(status), field+":")

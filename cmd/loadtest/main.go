@@ -35,7 +35,7 @@ func main() {
 	flag.StringVar(&b.binary, "binary", "bin/spree-auth", "the program to measure")
 	flag.IntVar(&b.clients, "clients", 16, "connections, each with an account of its own")
 	flag.DurationVar(&b.duration, "duration", 10*time.Second, "how long each figure is measured for")
-	parts := flag.String("parts", "postgres,sqlite,argon2id,peers,scale", "what to measure")
+	parts := flag.String("parts", "idle,postgres,sqlite,argon2id,peers,scale", "what to measure")
 	for i, name := range []string{"supabase", "pocketbase"} {
 		flag.StringVar(&b.peers[i].url, name, "", "the loopback URL of a running "+b.peers[i].name+" that lets anyone sign up")
 		flag.IntVar(&b.peers[i].pid, name+"-pid", 0, "its process id, for its memory")

@@ -85,11 +85,12 @@ func (r *run) bringRole(row *placedRole) (int64, error) {
 	} else if taken || role.ID >= models.FirstOwnID {
 		role.ID = 0
 	}
-	if role.Name == models.AdminRole {
+	switch {
+	case role.Name == models.AdminRole:
 		role.Mutable = false
-	} else if r.hasStoreRoles() {
+	case r.hasStoreRoles():
 		role.Permissions = r.known(fmt.Sprint("role ", row.ID), row.Permissions.List(), access.IsPermission)
-	} else {
+	default:
 		r.note("role %d (%s) in store %d has no permissions, because Spree %s keeps them in Ruby; set them here", row.ID, role.Name, role.StoreID, r.shop.Version)
 	}
 	err := models.Insert(r.tx, role)

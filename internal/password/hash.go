@@ -5,6 +5,7 @@ import (
 	"crypto/subtle"
 	"encoding/base64"
 	"regexp"
+	"runtime"
 	"strconv"
 	"strings"
 
@@ -22,6 +23,8 @@ const (
 	argonKeySize   = 32
 	// argonPrefix names the only parameters that are written or read, so every argon2id hash costs the same.
 	argonPrefix = "$argon2id$v=19$m=19456,t=2,p=1$"
+
+	floodQueue = 32
 
 	bcryptMaxBytes = 72
 	// ownSuffix marks a bcrypt hash made here: of the whole password, with its accents composed and no pepper.
@@ -119,6 +122,11 @@ func (h *Hasher) burn(cost int) {
 // argon composes accents first, because keyboards differ in how they send them.
 func (h *Hasher) argon(password string, salt []byte) []byte {
 	h.argonHashes.Add(1)
+	// The library takes a new 19 MiB for each hash. In a flood, memory matters more than the last bit of speed, and
+	// collecting it at once lets the next hash reuse the same pages.
+	if h.Queued() > floodQueue {
+		defer runtime.GC()
+	}
 	return argon2.IDKey([]byte(norm.NFC.String(password)), salt, argonPasses, argonMemoryKiB, 1, argonKeySize)
 }
 

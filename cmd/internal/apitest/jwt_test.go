@@ -84,6 +84,24 @@ func TestMeIsOneStatementAndRefreshIsTwo(t *testing.T) {
 	})
 }
 
+func TestRequestsThatShareAStatementEachGetTheirOwnAnswer(t *testing.T) {
+	onBoth(t, func(t *testing.T, w *world) {
+		w.addStore("outlet")
+		w.addUser(bo)
+		w.cli("users", "grant", "--email", ann, "--role", "admin", "--store", "outlet")
+		annClient, ended := w.as(ann), w.signIn(bo)
+		w.anonymous().withCookie(ended.cookie()).post("/auth/logout", nil)
+		callers := []client{annClient, annClient.withKey(w.addKey("--store", "outlet")), annClient.withKey("sk_dead"), w.as(bo), ended.user()}
+		var alone []string
+		for _, c := range callers {
+			alone = append(alone, c.get("/me").body)
+		}
+		for i, a := range together(150, func(i int) *answer { return callers[i%len(callers)].get("/me") }) {
+			equal(t, "body", a.body, alone[i%len(callers)])
+		}
+	})
+}
+
 // statementsOf counts the SQL statements that requests run during a call.
 func (w *world) statementsOf(call func()) int64 {
 	before := w.statements.Load()

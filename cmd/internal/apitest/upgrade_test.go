@@ -120,7 +120,7 @@ func TestWriteFixture(t *testing.T) {
 	check(os.MkdirAll(folder, 0o750))
 	onBothEmpty(t, func(_ *testing.T, w *world) {
 		kept := w.fill()
-		check(os.WriteFile(filepath.Join(folder, w.engine()+".json"), must(json.MarshalIndent(kept, "", "  ")), 0o600))
+		check(os.WriteFile(filepath.Join(folder, w.engine()+".json"), must(json.MarshalIndent(kept, "", "  ")), 0o600)) //nolint:gosec // see keepsakes
 		if !w.config().Postgres() {
 			w.exec("VACUUM INTO $1", filepath.Join(folder, "sqlite.db"))
 			return

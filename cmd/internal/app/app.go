@@ -43,6 +43,7 @@ type App struct {
 	// Ring is nil with HS256.
 	Ring *keyring.Ring
 
+	log    *logWriter
 	clock  clock.Clock
 	custom strategies.Map
 	secret secret.Key
@@ -52,9 +53,9 @@ type App struct {
 
 // Open connects to the database and migrates it. The caller must Close the App.
 func Open(ctx context.Context, options Options) (a *App, err error) {
-	cfg := options.Config
+	cfg, log := options.Config, newLogWriter(options.Log)
 	a = &App{
-		Config: cfg, Log: newLogger(options.Log, cfg.Log), clock: options.Clock, custom: options.Custom,
+		Config: cfg, Log: newLogger(log, cfg.Log), log: log, clock: options.Clock, custom: options.Custom,
 		secret: secret.Key(cfg.Secret), Hasher: password.NewHasher(cfg.Passwords),
 	}
 	// With PostgreSQL the secret is a setting, and a replica needs no folder.
@@ -84,8 +85,11 @@ func Open(ctx context.Context, options Options) (a *App, err error) {
 	return a, nil
 }
 
-// Close closes the database.
-func (a *App) Close() error { return a.DB.Close() }
+// Close closes the database, and writes out the log.
+func (a *App) Close() error {
+	a.log.flush()
+	return a.DB.Close()
+}
 
 // makePrivateDir also tightens a folder that exists, unless it is in other use: data_dir may be "." or a shared one.
 func makePrivateDir(path string) error {
@@ -99,14 +103,4 @@ func makePrivateDir(path string) error {
 		}
 	}
 	return nil
-}
-
-func newLogger(out io.Writer, settings config.Log) *slog.Logger {
-	var level slog.Level
-	_ = level.UnmarshalText([]byte(settings.Level)) // config has checked it
-	options := &slog.HandlerOptions{Level: level}
-	if settings.Format == "json" {
-		return slog.New(slog.NewJSONHandler(out, options))
-	}
-	return slog.New(slog.NewTextHandler(out, options))
 }

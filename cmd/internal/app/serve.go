@@ -70,9 +70,10 @@ func (a *App) start(listener net.Listener, handler http.Handler, failed chan<- e
 			handler.ServeHTTP(out, request)
 		}),
 		ConnState: func(_ net.Conn, state http.ConnState) {
-			if state == http.StateNew {
+			switch state {
+			case http.StateNew:
 				p.open.Add(1)
-			} else if state == http.StateClosed {
+			case http.StateClosed:
 				p.open.Add(-1)
 			}
 		},

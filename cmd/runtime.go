@@ -1,0 +1,68 @@
+package cmd
+
+import (
+	"context"
+	"os"
+	"runtime"
+	"runtime/debug"
+	"runtime/metrics"
+	"time"
+
+	"github.com/spree-auth-go/spree-auth/cmd/internal/app"
+)
+
+const mebibyte = 1 << 20
+
+// tuneRuntime fits Go's runtime to a server that hashes passwords, unless the operator has set its variables.
+func tuneRuntime(ctx context.Context, a *app.App) {
+	if os.Getenv("GOMAXPROCS") == "" {
+		go spareProcessors(ctx, a)
+	}
+	if os.Getenv("GOGC") == "" && os.Getenv("GOMEMLIMIT") == "" {
+		go paceCollector(ctx, int64(76+24*a.Config.Passwords.Workers)*mebibyte)
+	}
+}
+
+// spareProcessors keeps a flood of logins from delaying those who are signed in. Go lets a hash keep its processor for
+// 10 ms at a time; with processors to spare the system's scheduler decides, and it prefers short work. Spare ones
+// cost throughput, so they are there only while both kinds of request are.
+func spareProcessors(ctx context.Context, a *app.App) {
+	const lookEvery, keepFor = 100 * time.Millisecond, 2 * time.Second
+	workers := a.Config.Passwords.Workers
+	var lookups int64
+	var contendedAt time.Time
+	for spare := false; ctx.Err() == nil; time.Sleep(lookEvery) {
+		before := lookups
+		if lookups = a.DB.Lookups(); lookups > before && a.Hasher.Queued() >= workers {
+			contendedAt = time.Now()
+		}
+		switch wanted := time.Since(contendedAt) < keepFor; {
+		case wanted && !spare:
+			spare = true
+			runtime.GOMAXPROCS(runtime.GOMAXPROCS(0) + workers)
+		case spare && !wanted:
+			spare = false
+			runtime.SetDefaultGOMAXPROCS()
+		}
+	}
+}
+
+// paceCollector keeps argon2id's garbage under a limit, which rises with what is really in use and so cannot starve
+// the server. After the start or a burst it gives free memory back, which Go would take minutes to do.
+func paceCollector(ctx context.Context, leastLimit int64) {
+	// The heap is a few megabytes, and would be collected many times a second. This is never touched, so it takes no memory.
+	ballast := make([]byte, 12*mebibyte)
+	defer runtime.KeepAlive(ballast)
+	samples := []metrics.Sample{{Name: "/gc/heap/live:bytes"}, {Name: "/memory/classes/heap/stacks:bytes"}, {Name: "/gc/heap/allocs:bytes"}}
+	var before, atRelease uint64
+	for ; ctx.Err() == nil; time.Sleep(2 * time.Second) {
+		metrics.Read(samples)
+		inUse, allocated := samples[0].Value.Uint64()+samples[1].Value.Uint64(), samples[2].Value.Uint64()
+		debug.SetMemoryLimit(max(leastLimit, int64(inUse)*5/4))
+		if quiet := before == 0 || allocated-before < mebibyte; quiet && allocated-atRelease > 4*mebibyte {
+			debug.FreeOSMemory()
+			atRelease = allocated
+		}
+		before = allocated
+	}
+}
