@@ -18,7 +18,7 @@ type ImportedRecord struct {
 }
 
 // Insert stores records with the ids and times that they have.
-func Insert[T any](tx *Tx, records ...*T) error { return tx.orm.CreateInBatches(records, 50).Error }
+func Insert[T any](tx *Tx, records ...*T) error { return tx.orm.CreateInBatches(records, 16).Error }
 
 // Exists reports whether there is a record with this id.
 func Exists[T any](tx *Tx, id int64) (bool, error) {

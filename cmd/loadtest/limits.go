@@ -1,6 +1,7 @@
 package main
 
 import (
+	"errors"
 	"fmt"
 	"os"
 	"os/exec"
@@ -18,9 +19,9 @@ import (
 
 const bcryptCost = 10
 
-// hashLimit is how many hashes a second the machine computes when it does nothing else.
-func (b *bench) hashLimit(algorithm string, duration time.Duration) (float64, error) {
-	r, err := loop(b.ctx, make([]struct{}, runtime.NumCPU()), duration, func(struct{}) (err error) {
+// hashAlone is how many hashes a second the machine computes when it does nothing else.
+func (b *bench) hashAlone(algorithm string, duration time.Duration) (result, error) {
+	return loop(b.ctx, make([]struct{}, runtime.NumCPU()), duration, func(struct{}) (err error) {
 		if algorithm == "bcrypt" {
 			_, err = bcrypt.GenerateFromPassword([]byte(password), bcryptCost)
 		} else {
@@ -28,13 +29,17 @@ func (b *bench) hashLimit(algorithm string, duration time.Duration) (float64, er
 		}
 		return err
 	})
-	return r.perSecond, err
 }
 
 var tps = regexp.MustCompile(`tps = ([\d.]+)`)
 
 // databaseLimits are pgbench's rates for one prepared statement on one row by its key.
-func (b *bench) databaseLimits(url string) (selects, updates float64, err error) {
+func (b *bench) databaseLimits() (selects, updates float64, err error) {
+	cluster, err := testdb.NewCluster(b.ctx)
+	if err != nil {
+		return 0, 0, err
+	}
+	url := cluster.URL
 	err = testdb.Exec(b.ctx, url, "CREATE TABLE floor (id int PRIMARY KEY, n int); INSERT INTO floor SELECT generate_series(0, 9999), 0")
 	if err == nil {
 		selects, err = b.pgbench(url, "SELECT n FROM floor WHERE id = :client_id")
@@ -42,7 +47,7 @@ func (b *bench) databaseLimits(url string) (selects, updates float64, err error)
 	if err == nil {
 		updates, err = b.pgbench(url, "UPDATE floor SET n = n + 1 WHERE id = :client_id")
 	}
-	return selects, updates, err
+	return selects, updates, errors.Join(err, cluster.Remove())
 }
 
 func (b *bench) pgbench(url, statement string) (float64, error) {

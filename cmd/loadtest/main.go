@@ -20,29 +20,22 @@ type bench struct {
 	clients  int
 	duration time.Duration
 	parts    []string
-	peers    []*peer
-}
-
-// peer is another login service.
-type peer struct {
-	name, url string
-	pid       int
-	driver    driver
+	peers    []*service
 }
 
 func main() {
-	b := &bench{peers: []*peer{{name: "Supabase Auth", driver: supabase{}}, {name: "PocketBase", driver: pocketBase{}}}}
+	b := &bench{peers: []*service{{name: "Supabase Auth", postgres: true, driver: supabase{}}, {name: "PocketBase", driver: pocketBase{}}}}
 	flag.StringVar(&b.binary, "binary", "bin/spree-auth", "the program to measure")
 	flag.IntVar(&b.clients, "clients", 16, "connections, each with an account of its own")
 	flag.DurationVar(&b.duration, "duration", 10*time.Second, "how long each figure is measured for")
-	parts := flag.String("parts", "idle,postgres,sqlite,argon2id,peers,scale", "what to measure")
+	parts := flag.String("parts", "compare,argon2id,scale", "what to measure")
 	for i, name := range []string{"supabase", "pocketbase"} {
 		flag.StringVar(&b.peers[i].url, name, "", "the loopback URL of a running "+b.peers[i].name+" that lets anyone sign up")
 		flag.IntVar(&b.peers[i].pid, name+"-pid", 0, "its process id, for its memory")
 	}
 	flag.Parse()
 	b.parts = strings.Split(*parts, ",")
-	b.peers = slices.DeleteFunc(b.peers, func(p *peer) bool { return p.url == "" || !b.includes("peers") })
+	b.peers = slices.DeleteFunc(b.peers, func(peer *service) bool { return peer.url == "" })
 
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt)
 	b.ctx = ctx

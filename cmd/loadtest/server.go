@@ -24,21 +24,22 @@ import (
 // setup is one spree-auth to measure.
 type setup struct {
 	postgres           bool
-	algorithm          string
+	name, algorithm    string
 	accounts, sessions int
 }
 
-// service is a running login service, ours or a peer.
-type service struct {
-	url    string
-	pid    int
-	driver driver
-	// prefix starts the emails of the accounts that clients use.
-	prefix string
+// withServers runs a server for each setup, all at once.
+func (b *bench) withServers(measure func([]*service) error, setups ...setup) error {
+	if len(setups) == 0 {
+		return measure(nil)
+	}
+	return b.withServer(setups[0], func(first *service) error {
+		return b.withServers(func(rest []*service) error { return measure(append([]*service{first}, rest...)) }, setups[1:]...)
+	})
 }
 
 // withServer runs the real binary on a database of its own, with its default settings but for the rate limits.
-func (b *bench) withServer(s setup, measure func(service) error) error {
+func (b *bench) withServer(s setup, measure func(*service) error) error {
 	dir, err := os.MkdirTemp("", "spree-auth-bench-")
 	if err != nil {
 		return err
@@ -73,7 +74,7 @@ func (b *bench) withServer(s setup, measure func(service) error) error {
 	if err != nil {
 		return err
 	}
-	err = measure(service{url: "http://" + addr, pid: server.Process.Pid, driver: spreeAuth{key}, prefix: "user"})
+	err = measure(&service{name: s.name, postgres: s.postgres, url: "http://" + addr, pid: server.Process.Pid, driver: spreeAuth{key}, prefix: "user"})
 	return errors.Join(err, server.Process.Signal(os.Interrupt), server.Wait())
 }
 

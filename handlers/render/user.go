@@ -42,12 +42,14 @@ func User(account *models.Account, storeID int64) gen.AdminUser {
 	return user
 }
 
+var adminRules, adminKeys = rules([]string{"manage"}, "all"), access.Everything.Keys()
+
 // Me renders an account with what it may do in one store.
 func Me(account *models.Account, storeID int64) gen.Me {
 	grants := account.In(storeID)
 	me := gen.Me{User: User(account, storeID)}
-	if held := access.OfGrants(grants); held == access.Everything {
-		me.Permissions, me.PermissionKeys = rules([]string{"manage"}, "all"), held.Keys()
+	if access.OfGrants(grants) == access.Everything {
+		me.Permissions, me.PermissionKeys = adminRules, adminKeys
 		return me
 	}
 	me.Permissions, me.PermissionKeys = rules([]string{"read"}, "Spree::Country", "Spree::State", "Spree::Store"), []string{}
