@@ -51,8 +51,15 @@ type lookup struct {
 func (db *DB) Presence(ctx context.Context, sessionID int64, digests KeyDigests) (*Presence, error) {
 	l := &lookup{ctx: ctx, sessionID: sessionID, digests: digests, since: time.Now(), done: make(chan error, 1)}
 	db.lookups.add(l)
-	if err := <-l.done; err != nil || l.found == nil {
-		return nil, err
+	patience := time.NewTimer(timeout)
+	defer patience.Stop()
+	select {
+	case err := <-l.done:
+		if err != nil || l.found == nil {
+			return nil, err
+		}
+	case <-patience.C:
+		return nil, context.DeadlineExceeded
 	}
 	slices.SortFunc(l.found.Account.Grants, func(a, b Grant) int { return cmp.Compare(a.RoleID, b.RoleID) })
 	return l.found, nil
@@ -60,7 +67,7 @@ func (db *DB) Presence(ctx context.Context, sessionID int64, digests KeyDigests)
 
 // lookUp runs the statement for lookups that have the same digests, the oldest first.
 func (db *DB) lookUp(batch []*lookup) error {
-	ctx, cancel := context.WithDeadline(context.Background(), batch[0].since.Add(timeout))
+	ctx, cancel := context.WithDeadline(context.Background(), batch[len(batch)-1].since.Add(timeout))
 	defer cancel()
 	for _, l := range batch {
 		db.trace(l.ctx)

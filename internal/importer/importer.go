@@ -67,7 +67,7 @@ func Run(ctx context.Context, db *models.DB, shop *spree.Shop, options Options) 
 	summary := &Summary{Version: shop.Version, DryRun: options.DryRun, Skipped: []string{}, Notes: []string{}}
 	err := db.WriteLong(ctx, func(tx *models.Tx) error {
 		r := &run{Options: options, tx: tx, shop: shop, summary: summary, ledger: map[string]models.ImportedRecord{}, changed: map[int64]bool{}}
-		for _, step := range []func() error{r.prepare, r.stores, r.users, r.roles, r.assignments, r.identities, r.keys, r.origins} {
+		for _, step := range []func() error{r.prepare, r.checkVersion, r.stores, r.users, r.roles, r.assignments, r.identities, r.keys, r.origins, r.noteStoresWithNoAdmin} {
 			if err := step(); err != nil {
 				return err
 			}
@@ -110,6 +110,20 @@ func (r *run) prepare() error {
 	}
 	r.needsDefault, err = r.tx.DropUnusedDefaultStore()
 	return err
+}
+
+// checkVersion refuses a shop that has moved from 5 to 6 since an earlier import. That renumbers its roles, so what
+// was removed here would look new.
+func (r *run) checkVersion() error {
+	major := r.shop.Version[:1]
+	earlier, found := r.ledger["version"]
+	if !found {
+		return models.Insert(r.tx, &models.ImportedRecord{Name: "version", Origin: major})
+	}
+	if earlier.Origin != major {
+		return clash("the earlier import was from Spree %s, and this is Spree %s", earlier.Origin, r.shop.Version)
+	}
+	return nil
 }
 
 // item is one row of Spree's.
@@ -162,7 +176,7 @@ func (r *run) bring(count *Count, it item) error {
 	return models.Insert(r.tx, &record)
 }
 
-// has reports whether a store or a user of Spree's is here. Neither is ever deleted.
+// has reports whether a record of Spree's has been imported. Stores and users are never deleted afterwards.
 func (r *run) has(kind string, id int64) bool {
 	_, found := r.ledger[fmt.Sprint(kind, " ", id)]
 	return found

@@ -18,6 +18,7 @@ import (
 const (
 	kindStores = "stores"
 	kindStaff  = "staff"
+	kindKeys   = "API keys"
 
 	errNoStore = skip("its store was not imported")
 	errNoUser  = skip("its user was not imported")
@@ -113,6 +114,9 @@ func (r *run) users() error {
 				user.PasswordDigest = unreadableHash
 				r.note("user %d (%s): the password's hash is not bcrypt, so they must reset it", row.ID, user.Email)
 			}
+			if row.LockedAt != nil {
+				r.note("user %d (%s) is locked in Spree, and not here; if that was on purpose, run users disable", row.ID, user.Email)
+			}
 			return 0, models.Insert(r.tx, user)
 		})
 	})
@@ -147,11 +151,35 @@ func (r *run) known(label string, keys []string, isKnown func(string) bool) (kep
 	return kept
 }
 
+// followRevocations revokes the keys of an earlier import that Spree has revoked since, which undoes nothing.
+func (r *run) followRevocations() error {
+	for _, row := range r.shop.APIKeys {
+		if row.RevokedAt == nil || !r.has(kindKeys, row.ID) {
+			continue
+		}
+		key, err := r.tx.APIKey(row.StoreID, row.ID)
+		if err != nil {
+			return err
+		}
+		if key != nil && key.RevokedAt == nil {
+			key.RevokedAt, r.changed[row.StoreID] = row.RevokedAt.Optional(), true
+			r.note("API key %d (%s) has been revoked in Spree, and now here", row.ID, key.Name)
+			if err := r.tx.SaveAPIKey(key); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
 func (r *run) keys() error {
 	if !r.HasKeyBase && slices.ContainsFunc(r.shop.APIKeys, func(key spree.APIKey) bool { return key.KeyType == models.SecretKey }) {
 		r.note("imported secret keys work only once spree.secret_key_base is set to Spree's secret_key_base")
 	}
-	return each(r, "API keys", r.shop.APIKeys, func(row *spree.APIKey) item {
+	if err := r.followRevocations(); err != nil {
+		return err
+	}
+	return each(r, kindKeys, r.shop.APIKeys, func(row *spree.APIKey) item {
 		return keeping(row.Record, "API key", row.Name, func() (int64, error) {
 			key := &models.APIKey{
 				ID: row.ID, StoreID: row.StoreID, Name: clean(row.Name), KeyType: row.KeyType,

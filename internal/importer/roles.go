@@ -98,7 +98,7 @@ func (r *run) bringRole(row *placedRole) (int64, error) {
 }
 
 func (r *run) checkRole(row *placedRole, role *models.Role) error {
-	ofCustomers := role.Name != models.AdminRole && !r.hasStoreRoles() && slices.Contains(r.shop.CustomerRoles, row.ID)
+	ofCustomers := role.Name != models.AdminRole && slices.Contains(r.shop.CustomerRoles, row.ID)
 	switch {
 	case row.storeID == 0:
 		return skip("it belongs to a " + clean(row.ResourceType) + ", not a store")
@@ -131,6 +131,10 @@ func (r *run) assignments() error {
 	for _, role := range r.shop.Roles {
 		ownStore[role.ID] = r.storeOf(role.Resource, 0)
 	}
+	for _, other := range r.shop.OtherAdmins {
+		r.summary.Skipped = append(r.summary.Skipped,
+			fmt.Sprintf("assignment %d (user %d, role %d): it makes an admin of someone who is not a %s", other.ID, other.UserID, other.RoleID, r.shop.StaffType))
+	}
 	return each(r, "assignments", r.shop.Assignments, func(row *spree.Assignment) item {
 		storeID := r.storeOf(row.Resource, row.StoreID)
 		if r.hasStoreRoles() {
@@ -157,5 +161,21 @@ func (r *run) bringAssignment(row *spree.Assignment, storeID int64) error {
 	case role == nil:
 		return skip("its role was not imported, or has been deleted here")
 	}
+	if !r.hasStoreRoles() && row.ResourceID == 0 && row.StoreID == 0 {
+		r.note("assignment %d names no store, and gives user %d the role %s in the default store", row.ID, row.UserID, role.Name)
+	}
 	return r.tx.Assign(models.Assignment{UserID: row.UserID, RoleID: role.ID})
+}
+
+func (r *run) noteStoresWithNoAdmin() error {
+	for _, store := range r.shop.Stores {
+		hasAdmin, err := r.tx.HasOtherAdmin(store.ID, 0)
+		if err != nil {
+			return err
+		}
+		if !hasAdmin && r.has(kindStores, store.ID) {
+			r.note("store %d (%s) has no admin; make one with users create or users grant", store.ID, clean(store.Code))
+		}
+	}
+	return nil
 }

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"sync"
 	"sync/atomic"
+	"time"
 )
 
 // turns keeps a line for each name, which exists only while someone is in it.
@@ -18,6 +19,9 @@ type line struct {
 	front, finished chan struct{}
 	running         atomic.Int64
 	members         int
+	// failure is the last error of room, which answers everyone who was waiting by then. front guards both.
+	failure  error
+	failedAt time.Time
 }
 
 // take waits until fewer than room are running under this name. room is asked again whenever one finishes.
@@ -40,17 +44,22 @@ func (t *turns) take(ctx context.Context, name string, room func() (int, error))
 var errWait = errors.New("waited too long behind other attempts at the same account")
 
 func (l *line) wait(ctx context.Context, room func() (int, error)) error {
+	since := time.Now()
 	select {
 	case l.front <- struct{}{}:
 		defer func() { <-l.front }()
 	case <-ctx.Done():
 		return errWait
 	}
+	if l.failedAt.After(since) {
+		return l.failure
+	}
 	for {
 		// Read first: one who finishes meanwhile is then counted twice, never missed.
 		running := l.running.Load()
 		free, err := room()
 		if err != nil {
+			l.failure, l.failedAt = err, time.Now()
 			return err
 		}
 		if running < int64(max(free, 1)) {

@@ -41,6 +41,7 @@ type User struct {
 	FirstName         string `json:"first_name"`
 	LastName          string `json:"last_name"`
 	SelectedLocale    string `json:"selected_locale"`
+	LockedAt          *Time  `json:"locked_at"`
 	DeletedAt         *Time  `json:"deleted_at"`
 }
 

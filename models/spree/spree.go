@@ -34,6 +34,8 @@ type Shop struct {
 	// CustomerRoles are held by customers alone, or where staff share their table, are not known to be the staff's.
 	CustomerRoles []int64
 	SharedTable   bool
+	// OtherAdmins give the admin role to users of another class than the staff's.
+	OtherAdmins []Assignment
 }
 
 type reader struct {
@@ -107,11 +109,16 @@ func (r *reader) readStaff(shop *Shop, staffRoles []string) {
 	if r.err == nil && len(r.columns(table)) == 0 {
 		r.err = fmt.Errorf("the staff are of the class %s, but there is no table %s", shop.StaffType, table)
 	}
-	// Before 6.0 nothing marks a role as the staff's, so a role that may be a customer group is not taken for one.
+	// In a shared table, a role that may be a customer group is not taken for the staff's.
 	isStaffs, args := "user_type = $1", []any{shop.StaffType}
-	if shop.SharedTable && shop.Version != "6.0" {
-		isStaffs, args = isStaffs+" AND role_id IN (SELECT id FROM spree_roles WHERE lower(name) = ANY($2))", append(args, append(staffRoles, "admin"))
+	if shop.SharedTable {
+		isStaffRole := "lower(name) = ANY($2)"
+		if shop.Version == "6.0" {
+			isStaffRole = "(" + isStaffRole + " OR permissions::text ~ '[a-z]_[a-z]') AND resource_type = '" + StoreType + "'"
+		}
+		isStaffs, args = isStaffs+" AND role_id IN (SELECT id FROM spree_roles WHERE "+isStaffRole+")", append(args, append(staffRoles, "admin"))
 	}
+	shop.OtherAdmins = read[Assignment](r, "spree_role_users", "user_type <> $1 AND role_id IN (SELECT id FROM spree_roles WHERE name = 'admin')", shop.StaffType)
 	shop.Assignments = read[Assignment](r, "spree_role_users", isStaffs, args...)
 	shop.CustomerRoles = column[int64](r, "SELECT role_id FROM spree_role_users WHERE role_id IS NOT NULL GROUP BY role_id HAVING NOT bool_or(coalesce("+isStaffs+", FALSE))", args...)
 	if shop.SharedTable {

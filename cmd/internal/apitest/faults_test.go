@@ -180,6 +180,25 @@ func TestE2EKillingTheServerLosesNothingAcknowledgedOnSQLite(t *testing.T) {
 	equal(t, "integrity", w.query("PRAGMA integrity_check")[0], "ok")
 }
 
+func TestE2EAFrozenDatabaseIsA503ForEveryoneWhoWaits(t *testing.T) {
+	w := newWorld(t, "postgres")
+	w.seed().serve()
+	user, db := w.as(ann), w.database()
+	defer db.Close()
+	frozen := must(db.BeginTx(t.Context(), nil))
+	must(frozen.ExecContext(t.Context(), "LOCK TABLE sessions, known_addresses"))
+	for _, a := range together(16, func(i int) *answer {
+		if i%2 == 0 {
+			return user.get("/me")
+		}
+		return w.keyed().login(ann, annPassword)
+	}) {
+		w.logged(a.refused(503, "service_unavailable"), "deadline exceeded")
+	}
+	check(frozen.Rollback())
+	user.get("/me").expect(200)
+}
+
 func TestE2ESIGTERMDropsNoRequest(t *testing.T) {
 	w := newWorld(t, "postgres").set(defaultHashes, "rate_limits.enabled=false").seed()
 	server := w.spawn(binary)

@@ -91,7 +91,8 @@ func TestASpree5ShopMovesInWithItsIDs(t *testing.T) {
 		contains(t, result.stdout+result.stderr, "SPREE 5.5", "Skipped store 3 (closed): it is deleted", "Skipped user 50 (ann@shop.example): user 42 has the same email",
 			"Skipped role 1 (user): only customers hold it", "Skipped role 4 (Admin): Spree does not take it", "Skipped assignment 4 (user 7, role 2): it is not for a store",
 			"Skipped API key 7 (Gone): its store", "Skipped allowed origin 2", "Skipped allowed origin 3 (shop): it is invalid",
-			"user 51 (old@shop.example): the password's hash is not bcrypt", `"read_gadgets" is not in the permission catalog`, "role 3 (editor) in store 2 has no permissions")
+			"user 51 (old@shop.example): the password's hash is not bcrypt", `"read_gadgets" is not in the permission catalog`, "role 3 (editor) in store 2 has no permissions",
+			"Skipped assignment 8 (user 7, role 2): it makes an admin of someone who is not a Spree::AdminUser", "assignment 1 names no store")
 		lacks(t, w.dump(), "customer", "Default store")
 
 		login := w.anonymous().login(ann, annPassword).has("user.id", `"admin_JgaEBgznCp"`).has("user.created_at", `"2025-03-04T05:06:07.891Z"`)
@@ -128,8 +129,10 @@ func TestRepeatingAnImportBringsWhatIsNewAndUndoesNothing(t *testing.T) {
 		equal(t, "the database after a repeat", w.dump(), before)
 
 		source.exec(`INSERT INTO spree_admin_users VALUES (60, 'late@shop.example', $hash);
-			INSERT INTO spree_role_users (role_id, user_id, user_type, store_id) VALUES (2, 60, 'Spree::AdminUser', 1), (3, 7, 'Spree::AdminUser', 2)`)
-		w.importFrom(source)
+			INSERT INTO spree_role_users (role_id, user_id, user_type, store_id) VALUES (2, 60, 'Spree::AdminUser', 1), (3, 7, 'Spree::AdminUser', 2);
+			ALTER TABLE spree_admin_users ADD locked_at timestamp DEFAULT now(); UPDATE spree_api_keys SET revoked_at = now()`)
+		contains(t, w.importFrom(source).stdout, "user 60 (late@shop.example) is locked in Spree")
+		w.anonymous().withKey(spreeKey).get("/roles").expect(401)
 		w.anonymous().login("late@shop.example", annPassword).has("user.stores.*.code", `["outlet"]`)
 		w.anonymous().login(bo, annPassword).has("user.stores", "[]")
 
@@ -139,6 +142,8 @@ func TestRepeatingAnImportBringsWhatIsNewAndUndoesNothing(t *testing.T) {
 		contains(t, w.importFrom(source).stderr, "user 62 (BOTH@shop.example) clashes with a record that was made here; nothing was imported")
 		source.exec("UPDATE spree_stores SET created_at = now()")
 		contains(t, w.importFrom(source).stderr, "another shop's database")
+		source.exec("ALTER TABLE spree_roles ADD permissions json")
+		contains(t, w.importFrom(source).stderr, "the earlier import was from Spree 5")
 		equal(t, "the database after refusals", w.dump(), before)
 	}, importSettings...)
 }
@@ -154,7 +159,7 @@ func TestASpree6ShopBringsItsPermissions(t *testing.T) {
 				(2, 'packer', TRUE, '["write_fulfillments", "write_all"]', 'Spree::Store', 1), (3, 'admin', FALSE, NULL, 'Spree::Seller', 1);
 			INSERT INTO spree_role_users (role_id, user_id, user_type) VALUES (1, 42, 'Spree::AdminUser'), (2, 7, 'Spree::AdminUser'), (3, 7, 'Spree::AdminUser')`)
 		summary := w.cli("import", "spree", "--from", source.url)
-		contains(t, summary.json(""), `"spree_version":"6.0"`, "role 3 (admin): it belongs to a Spree::Seller")
+		contains(t, summary.json(""), `"spree_version":"6.0"`, "role 3 (admin): it belongs to a Spree::Seller", "store 1 (outlet) has no admin")
 		w.serve().anonymous().login(ann, annPassword).has("user.roles", `[{"id":"`+adminRole+`","name":"admin"}]`)
 		w.anonymous().login(bo, annPassword).user().get("/me").has("permission_keys", `["read_fulfillments","write_fulfillments"]`)
 		w.addUser("cy@shop.example", "--store", "outlet")
@@ -172,6 +177,13 @@ func TestStaffAmongTheCustomersAreFoundByTheirRoles(t *testing.T) {
 		w.importFrom(source, "--staff-roles", "editor")
 		equal(t, "roles", w.cli("users", "list").json("data.*.roles.*.name"), `[["admin"],["Editor"]]`)
 		lacks(t, w.dump(), "customer", "wholesale")
+
+		source.exec(`ALTER TABLE spree_roles ADD permissions jsonb, ADD resource_type varchar DEFAULT 'Spree::Store', ADD resource_id bigint DEFAULT 2;
+			UPDATE spree_roles SET permissions = '["read_orders"]' WHERE id = 3`)
+		upgraded := newWorld(t, w.engine())
+		upgraded.importFrom(source)
+		equal(t, "staff of Spree 6", upgraded.cli("users", "list").json("data.*.email"), `["`+ann+`","`+bo+`"]`)
+		lacks(t, upgraded.dump(), "customer", "wholesale")
 	})
 }
 

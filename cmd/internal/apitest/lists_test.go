@@ -10,6 +10,7 @@ import (
 func TestListsArePagedInAStableOrder(t *testing.T) {
 	onBoth(t, func(_ *testing.T, w *world) {
 		admin := w.as(ann)
+		w.exec("UPDATE roles SET created_at = '2020-01-01 00:00:00+00:00'")
 		for _, name := range []string{"b", "Z", "é", "C"} {
 			admin.addRole(name)
 		}

@@ -211,7 +211,7 @@ func TestAStrategyTellsRefusedFromCouldNotAsk(t *testing.T) {
 		failed := c.badge("7", ann, fields{"outcome": "fail"}).refused(503, "service_unavailable")
 		panicked := c.badge("7", ann, fields{"outcome": "panic"}).refused(503, "service_unavailable")
 		lacks(t, refused.body+failed.body+panicked.body, "cracked", "offline", "exploded")
-		contains(t, w.log.String(), "the badge is cracked", "the reader is offline", "the reader exploded")
+		w.logs("the badge is cracked", "the reader is offline", "the reader exploded")
 		equal(t, "failures counted", w.count("attempts"), "1")
 		c.badge("", ann).refused(401, "authentication_failed")
 		c.badge("a\x00b", ann).refused(401, "authentication_failed")

@@ -165,7 +165,7 @@ func TestASlowOrFailingMailServerDelaysNoAnswerAndLosesNoMail(t *testing.T) {
 		w.reset(server.next(w).link, "a new password").expect(200)
 		w.keyed().login(ann, "a new password").user().invite("typo@shop.example", adminRole).expect(201)
 		w.letters()
-		contains(t, w.log.String(), "a mail was given up")
+		w.logs("a mail was given up")
 		equal(t, "further mails", len(server.received), 0)
 	})
 }
@@ -178,6 +178,6 @@ func TestAMailThatACrashedReplicaHeldIsTakenOver(t *testing.T) {
 		w.exec("UPDATE outbox SET tries = 1, due_at = $1", w.time().UTC().Add(15*time.Second).Format("2006-01-02 15:04:05+00:00"))
 		w.set("smtp.url=").serve().advance(15 * time.Second)
 		equal(t, "subject", w.letter().subject, "Reset your password")
-		contains(t, w.log.String(), "mails are written as .eml files")
+		w.logs("mails are written as .eml files")
 	})
 }

@@ -19,6 +19,7 @@ func TestMetricsAreOnTheirOwnPortAndHoldNothingThatAClientChose(t *testing.T) {
 		w.refresh(login.cookie())
 		w.anonymous().send("GET", "/metrics", nil).expect(404)
 
+		w.logs("msg=listening")
 		address := "http://" + regexp.MustCompile(`metrics_addr=(\S+)`).FindStringSubmatch(w.log.String())[1] + "/metrics"
 		var scraped string
 		eventually(t, "the last request is counted", func() bool {

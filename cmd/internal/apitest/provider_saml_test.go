@@ -134,7 +134,7 @@ func TestOurSAMLRequestAndMetadataSuitEveryProvider(t *testing.T) {
 		contains(t, metadata, `entityID="`+publicURL+api+`/auth/saml/corp/metadata"`, `Location="`+publicURL+api+`/auth/callback/corp"`)
 		lacks(t, metadata, "transient", "Artifact")
 		w.anonymous().get("/auth/saml/email/metadata").refused(404, "record_not_found")
-		contains(t, w.log.String(), "signing certificate expires soon")
+		w.logs("signing certificate expires soon")
 		contains(t, w.provider("corp", "metadata_file="+w.file("idp.xml", "<html/>")).run("", "serve").stderr, "providers.corp: metadata_file")
 	})
 }

@@ -102,6 +102,14 @@ func (w *world) provider(key string, settings ...string) *world {
 	return w
 }
 
+// logs waits for texts in the log, which is written a little after the answer.
+func (w *world) logs(parts ...string) {
+	w.t.Helper()
+	for _, part := range parts {
+		eventually(w.t, "the log has "+part, func() bool { return strings.Contains(w.log.String(), part) })
+	}
+}
+
 // logged expects the precise cause of an answer in its log line.
 func (w *world) logged(a *answer, cause string) {
 	w.t.Helper()
