@@ -70,7 +70,7 @@ function totp(secret: string, stepsAhead = 0): string {
 }
 
 async function enrol(page: Page, afterwards = () => sees(page, 'Recovery codes left: 10')): Promise<{ secret: string; codes: string[] }> {
-  await page.locator('#enrol').getByLabel('Your password').focus()
+  await page.locator('#enrol').getByLabel('Your password').click()
   await type(page, ann.password)
   await page.getByAltText('QR code').waitFor()
   await look(page, 'enrol')
@@ -112,7 +112,7 @@ test('signing in, devices, a new password and signing out', async () => {
   await phone.reload()
   await phone.waitForURL('**/login')
 
-  await page.getByLabel('Current password').focus()
+  await page.getByLabel('Current password').click()
   await type(page, 'not the password', ann.password, ann.password)
   await sees(page, 'Current password is incorrect')
   await type(page, ann.password)
@@ -139,7 +139,7 @@ test('a second factor guards the sign-in and the reset, and can be turned off', 
   await type(page, 'bo@shop.example')
   await sees(page, 'If an account exists')
   await page.goto(await mailedLink())
-  await page.getByLabel('New password').focus()
+  await page.getByLabel('New password').click()
   await type(page, 'a new password', 'a new password')
   await sees(page, 'From your authenticator app')
   await look(page, 'reset')

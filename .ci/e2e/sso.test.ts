@@ -77,7 +77,7 @@ async function startSaml(port: number, ourMetadata: string) {
     privateKey: readFileSync(key),
     signingCert: readFileSync(certificate),
     nameIDFormat: [samlify.Constants.namespace.format.emailAddress],
-    loginResponseTemplate: { context: samlify.SamlLib.defaultLoginResponseTemplate.context },
+    loginResponseTemplate: { context: samlify.SamlLib.defaultLoginResponseTemplate.context, attributes: [] },
     singleSignOnService: endpoint,
     singleLogoutService: endpoint,
   })

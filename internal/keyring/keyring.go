@@ -11,7 +11,7 @@ import (
 	"crypto/x509"
 	"errors"
 	"slices"
-	"sync/atomic"
+	"sync"
 	"time"
 
 	"github.com/golang-jwt/jwt/v5"
@@ -35,7 +35,10 @@ type Ring struct {
 	// Sealer encrypts the private keys.
 	Sealer secret.Key
 
-	loaded atomic.Pointer[[]Key]
+	mutex  sync.RWMutex
+	loaded []Key
+	// readAt is when the read of loaded began.
+	readAt time.Time
 }
 
 // Key is an opened signing key.
@@ -46,9 +49,13 @@ type Key struct {
 
 // Reload reads the keys of the ring's algorithm, the newest first.
 func (r *Ring) Reload(ctx context.Context) ([]Key, error) {
+	began := time.Now()
 	keys, err := models.Get(ctx, r.DB, r.read)
-	if err == nil {
-		r.loaded.Store(&keys)
+	r.mutex.Lock()
+	defer r.mutex.Unlock()
+	// A slow read must not bring back a key that a later one has seen revoked.
+	if err == nil && !began.Before(r.readAt) {
+		r.loaded, r.readAt = keys, began
 	}
 	return keys, err
 }
@@ -87,10 +94,9 @@ func (r *Ring) open(row models.SigningKey) crypto.Signer {
 }
 
 func (r *Ring) keys() []Key {
-	if loaded := r.loaded.Load(); loaded != nil {
-		return *loaded
-	}
-	return nil
+	r.mutex.RLock()
+	defer r.mutex.RUnlock()
+	return r.loaded
 }
 
 func hasCurrent(keys []Key) bool { return len(keys) > 0 && keys[0].ExpiresAt == nil }

@@ -34,7 +34,9 @@ func TestRotatingTheSigningKeySignsNobodyOutOnAnyReplica(t *testing.T) {
 				equal(t, "statements of a refresh", w.statementsOf(func() { w.refresh(after.cookie()) }), 2)
 
 				w.cli("signing-keys", "rotate", "--revoke")
-				eventually(t, "the old key is refused", func() bool { return before.user().get("/me").status == 401 })
+				for _, replica := range []client{first, w.anonymous()} {
+					eventually(t, "the old key is refused", func() bool { return replica.withJWT(after.text("token")).get("/me").status == 401 })
+				}
 				w.refresh(before.cookie()).user().get("/me").expect(200)
 				w.cli("signing-keys", "rotate")
 				w.advance(26 * time.Hour)
