@@ -1,6 +1,7 @@
 package models
 
 import (
+	"database/sql"
 	"time"
 
 	"gorm.io/gorm"
@@ -21,7 +22,8 @@ type Attempt struct {
 
 // KnownAddress is an address from which an account's owner has signed in.
 type KnownAddress struct {
-	ID        int64
+	// ID is not read back from an insert, so that WriteTogether can hold one.
+	ID        int64 `gorm:"->;autoIncrement:false"`
 	Account   string
 	Address   string
 	ExpiresAt time.Time
@@ -36,10 +38,20 @@ func (tx *Tx) attempts(like Attempt) *gorm.DB {
 	return query
 }
 
-// CountAttempts counts the attempts like this one.
-func (tx *Tx) CountAttempts(like Attempt) (count int64, err error) {
-	err = tx.attempts(like).Count(&count).Error
-	return count, err
+// AttemptCounts are the attempts of one kind that count now.
+type AttemptCounts struct{ AccountAddress, Account, Address int }
+
+// CountAttempts counts, in one statement, the attempts that share the account with like, the address, or both.
+// An empty account is shared with none.
+func (tx *Tx) CountAttempts(like Attempt) (counts AttemptCounts, err error) {
+	const count = "SELECT count(*) FROM attempts WHERE kind = @kind AND expires_at > @now AND "
+	err = tx.orm.Raw(`SELECT
+		(`+count+`account = @account AND address = @address AND NOT forgiven) AS account_address,
+		(`+count+`account = @account) AS account,
+		(`+count+`address = @address) AS address`,
+		sql.Named("kind", like.Kind), sql.Named("now", tx.Now), sql.Named("account", Optional(like.Account)), sql.Named("address", like.Address),
+	).Scan(&counts).Error
+	return counts, err
 }
 
 // ForgiveAttempts marks the attempts like this one.

@@ -4,7 +4,11 @@ import (
 	"context"
 	"crypto/rand"
 	"encoding/binary"
+	"errors"
+	"strings"
 	"time"
+
+	"github.com/jackc/pgx/v5/pgconn"
 
 	"github.com/spree-auth-go/spree-auth/internal/ids"
 	"github.com/spree-auth-go/spree-auth/internal/listing"
@@ -28,12 +32,29 @@ type Session struct {
 	ExpiresAt time.Time
 }
 
-// CreateSession gives the session its id and stores it.
-func (tx *Tx) CreateSession(session *Session) error {
+// CreateSession gives the session its id and stores it, if the user is enabled and still has the password and second
+// factor that they were read with. Otherwise the transaction fails with an error for which IsUserChanged holds.
+func (tx *Tx) CreateSession(user *User, s *Session) error {
 	var random [8]byte
 	_, _ = rand.Read(random[:]) // never fails
-	session.ID = int64(binary.BigEndian.Uint64(random[:])>>1 | 1)
-	return tx.orm.Create(session).Error
+	s.ID, s.UserID = int64(binary.BigEndian.Uint64(random[:])>>1|1), user.ID
+	unchanged := "SELECT id FROM admin_users WHERE id = ? AND password_version = ? AND totp_enabled = ? AND disabled_at IS NULL"
+	if tx.postgres {
+		// A change that is under way is waited for, and one that comes later sees the session and can end it.
+		unchanged += " FOR NO KEY UPDATE"
+	}
+	return tx.orm.Exec(`INSERT INTO sessions (user_id, id, store_id, provider, generation, address, user_agent, created_at, rotated_at, expires_at)
+		VALUES ((`+unchanged+`), ?, ?, ?, ?, ?, ?, ?, ?, ?)`, user.ID, user.PasswordVersion, user.TOTPEnabled,
+		s.ID, s.StoreID, s.Provider, s.Generation, s.Address, s.UserAgent, s.CreatedAt, s.RotatedAt, s.ExpiresAt).Error
+}
+
+// IsUserChanged reports whether CreateSession found no such user, and so broke the rule that a session has one.
+func IsUserChanged(err error) bool {
+	if failure, ok := errors.AsType[*pgconn.PgError](err); ok {
+		const notNullViolation = "23502"
+		return failure.Code == notNullViolation && failure.TableName == "sessions" && failure.ColumnName == "user_id"
+	}
+	return err != nil && strings.Contains(err.Error(), "NOT NULL constraint failed: sessions.user_id")
 }
 
 // EndSession deletes a user's session, and reports whether it existed.

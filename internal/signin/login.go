@@ -54,14 +54,9 @@ func UnknownProvider(provider string) error {
 type question func(ctx context.Context) (strategies.Identity, error)
 
 func (s *Service) passwordLogin(ctx context.Context, ask question, fields strategies.Fields, storeID int64) (grant *Grant, err error) {
-	identity, err := ask(ctx)
-	if err == nil {
-		grant, err = s.Finish(ctx, Proof{
-			Provider: strategies.Email,
-			OTP:      fields.String("otp"),
-			StoreID:  storeID,
-			Claim:    func(tx *models.Tx) (*models.User, error) { return claimPassword(tx, identity) },
-		})
+	checked := &models.User{}
+	if _, err = ask(context.WithValue(ctx, checkedKey{}, checked)); err == nil {
+		grant, err = s.Finish(ctx, Proof{Provider: strategies.Email, OTP: fields.String("otp"), StoreID: storeID, User: checked})
 	}
 	return grant, s.recordOutcome(ctx, strategies.Email, fields.String("email"), storeID, err)
 }

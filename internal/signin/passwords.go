@@ -4,11 +4,11 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"fmt"
 	"strings"
 	"unicode/utf8"
 
 	"github.com/spree-auth-go/spree-auth/internal/fault"
+	"github.com/spree-auth-go/spree-auth/internal/ids"
 	"github.com/spree-auth-go/spree-auth/internal/password"
 	"github.com/spree-auth-go/spree-auth/internal/text"
 	"github.com/spree-auth-go/spree-auth/internal/throttle"
@@ -30,23 +30,20 @@ func (p *Passwords) Authenticate(ctx context.Context, request strategies.Request
 	if err != nil {
 		return strategies.Identity{}, err
 	}
-	return strategies.Identity{Subject: fmt.Sprint(user.ID, user.PasswordVersion), Email: user.Email}, nil
-}
-
-// claimPassword reads the subject that Authenticate wrote.
-func claimPassword(tx *models.Tx, identity strategies.Identity) (*models.User, error) {
-	var checked models.User
-	if _, err := fmt.Sscan(identity.Subject, &checked.ID, &checked.PasswordVersion); err != nil {
-		return nil, err
+	if checked, wanted := ctx.Value(checkedKey{}).(*models.User); wanted {
+		*checked = *user
 	}
-	return lockChecked(tx, &checked)
+	return strategies.Identity{Subject: ids.User.Format(user.ID), Email: user.Email}, nil
 }
 
-// lockChecked locks a user whose password was right a moment ago, so that a login which races a reset cannot outlive it.
+// checkedKey names where Authenticate leaves the user as they were when checked, which an Identity cannot hold.
+type checkedKey struct{}
+
+// lockChecked locks a user whose password was right a moment ago, so that a sign-in which races a reset cannot outlive it.
 func lockChecked(tx *models.Tx, checked *models.User) (*models.User, error) {
 	user, err := tx.LockUser(checked.ID)
 	if err == nil && (user == nil || user.PasswordVersion != checked.PasswordVersion) {
-		return nil, ErrWrongPassword.Because(errors.New("the password changed while it was being checked"))
+		return nil, ErrWrongPassword.Because(errUserChanged)
 	}
 	return user, err
 }

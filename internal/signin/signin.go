@@ -60,7 +60,9 @@ type Proof struct {
 	Provider string
 	// StoreID is the store of the session, or zero for the user's usual one.
 	StoreID int64
-	Claim   Claim
+	// Claim finds the user. A way in that has read them already, and has nothing to spend, gives User instead.
+	Claim Claim
+	User  *models.User
 	// OTP is the code of a second factor, which every way in by password needs if the account has one.
 	OTP string
 }
@@ -98,49 +100,72 @@ type codeNeeded struct{ userID int64 }
 func (codeNeeded) Error() string { return "the account has a second factor" }
 
 // finish takes the id of the user whose code has been checked, or zero.
-func (s *Service) finish(ctx context.Context, proof Proof, codeCheckedFor int64) (*Grant, error) {
+func (s *Service) finish(ctx context.Context, proof Proof, codeCheckedFor int64) (_ *Grant, err error) {
 	var account *models.Account
-	session, err := models.Change(ctx, s.DB, func(tx *models.Tx) (*models.Session, error) {
-		user, err := proof.Claim(tx)
-		if err != nil {
-			return nil, err
+	var session *models.Session
+	admit := func(tx *models.Tx) (err error) {
+		if account, err = admitted(tx, proof, codeCheckedFor); err == nil {
+			session, err = s.newSession(ctx, tx, account, proof)
 		}
-		if user.DisabledAt != nil {
-			return nil, refusalOf(proof.Provider).Because(errors.New("the account is disabled"))
-		}
-		if proof.Provider == strategies.Email && user.TOTPEnabled && user.ID != codeCheckedFor {
-			return nil, codeNeeded{user.ID}
-		}
-		if account, err = tx.Account(user); err != nil {
-			return nil, err
-		}
-		return s.startSession(ctx, tx, account, proof)
-	})
-	if err != nil {
+		return err
+	}
+	start := func(tx *models.Tx) error { return s.startSession(ctx, tx, &account.User, session) }
+
+	if proof.Claim != nil {
+		err = s.DB.Write(ctx, func(tx *models.Tx) error {
+			if err := admit(tx); err != nil {
+				return err
+			}
+			return start(tx)
+		})
+	} else if err = s.DB.Read(ctx, admit); err == nil {
+		// Nothing holds the user's lock, so storing the session is what notices a reset that has raced this login.
+		err = s.DB.WriteTogether(ctx, start)
+	}
+	if models.IsUserChanged(err) {
+		return nil, refusalOf(proof.Provider).Because(errUserChanged)
+	} else if err != nil {
 		return nil, err
 	}
 	return s.grant(account, session)
 }
 
-func (s *Service) startSession(ctx context.Context, tx *models.Tx, account *models.Account, proof Proof) (*models.Session, error) {
+// admitted returns the account of a proof, unless it is disabled or its second factor is yet to be checked.
+func admitted(tx *models.Tx, proof Proof, codeCheckedFor int64) (_ *models.Account, err error) {
+	user := proof.User
+	if proof.Claim != nil {
+		if user, err = proof.Claim(tx); err != nil {
+			return nil, err
+		}
+	}
+	if user.DisabledAt != nil {
+		return nil, refusalOf(proof.Provider).Because(errors.New("the account is disabled"))
+	}
+	if proof.Provider == strategies.Email && user.TOTPEnabled && user.ID != codeCheckedFor {
+		return nil, codeNeeded{user.ID}
+	}
+	return tx.Account(user)
+}
+
+func (s *Service) newSession(ctx context.Context, tx *models.Tx, account *models.Account, proof Proof) (*models.Session, error) {
 	storeID, err := chooseStore(tx, proof.StoreID, account.Grants)
-	if err != nil {
-		return nil, err
-	}
 	from := visit.From(ctx)
-	session := &models.Session{
-		UserID: account.ID, StoreID: storeID, Provider: proof.Provider, Generation: 1,
-		Address: from.Address(), UserAgent: from.UserAgent,
+	return &models.Session{
+		StoreID: storeID, Provider: proof.Provider, Generation: 1, Address: from.Address(), UserAgent: from.UserAgent,
 		CreatedAt: tx.Now, RotatedAt: tx.Now, ExpiresAt: s.expiry(tx.Now, tx.Now),
+	}, err
+}
+
+// startSession only writes, so that WriteTogether can run it.
+func (s *Service) startSession(ctx context.Context, tx *models.Tx, user *models.User, session *models.Session) error {
+	if err := tx.CreateSession(user, session); err != nil {
+		return err
 	}
-	if err := tx.CreateSession(session); err != nil {
-		return nil, err
+	if err := s.Limits.SignedIn(ctx, tx, user.Email); err != nil {
+		return err
 	}
-	if err := s.Limits.SignedIn(ctx, tx, account.Email); err != nil {
-		return nil, err
-	}
-	user := audit.User(&account.User)
-	return session, audit.Record(ctx, tx, storeID, audit.Event{Action: "login.succeeded", Actor: user, Target: user, Provider: proof.Provider})
+	party := audit.User(user)
+	return audit.Record(ctx, tx, session.StoreID, audit.Event{Action: "login.succeeded", Actor: party, Target: party, Provider: session.Provider})
 }
 
 // chooseStore takes the store that was asked for, else the default store if the user belongs to it, else their first.
@@ -189,6 +214,8 @@ var (
 	ErrWrongPassword = fault.New(fault.AuthenticationFailed, "Invalid email or password")
 	errRefused       = fault.New(fault.AuthenticationFailed, "Authentication failed")
 )
+
+var errUserChanged = errors.New("the account changed while its password was being checked")
 
 func refusalOf(provider string) *fault.Error {
 	if provider == strategies.Email {

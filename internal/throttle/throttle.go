@@ -86,13 +86,7 @@ func (a Attempt) TakeTurn(ctx context.Context) (done func(), err error) {
 		return func() {}, nil
 	}
 	return a.limits.turns.take(ctx, a.row.Kind+a.row.Account+a.row.Address, func() (int, error) {
-		return models.Get(ctx, a.limits.db, func(tx *models.Tx) (int, error) {
-			if err := a.CheckIn(tx); err != nil {
-				return 0, err
-			}
-			used, err := tx.CountAttempts(a.row)
-			return a.limits.rules[Kind(a.row.Kind)].accountAddress - int(used), err
-		})
+		return models.Get(ctx, a.limits.db, a.room)
 	})
 }
 
@@ -132,19 +126,28 @@ func (a Attempt) CheckIn(tx *models.Tx) error {
 	if !a.limits.settings.Enabled {
 		return nil
 	}
-	wait, err := a.blockedFor(tx)
-	if err != nil || wait <= 0 {
-		return err
-	}
-	return &fault.Error{Code: fault.RateLimitExceeded, Message: "Too many requests. Please retry later.", RetryAfter: wait}
+	_, err := a.room(tx)
+	return err
 }
 
-func (a Attempt) blockedFor(tx *models.Tx) (longest time.Duration, err error) {
-	limits, row := a.limits.rules[Kind(a.row.Kind)], a.row
-	if row.Account == "" {
-		limits = rule{address: limits.address}
+// room is how many tries are left at the account from this address, or a rate limit error.
+func (a Attempt) room(tx *models.Tx) (int, error) {
+	used, err := tx.CountAttempts(a.row)
+	if err != nil {
+		return 0, err
 	}
-	if limits.stranger > 0 {
+	limits := a.limits.rules[Kind(a.row.Kind)]
+	wait, err := a.blockedFor(tx, limits, used)
+	if err == nil && wait > 0 {
+		err = &fault.Error{Code: fault.RateLimitExceeded, Message: "Too many requests. Please retry later.", RetryAfter: wait}
+	}
+	return limits.accountAddress - used.AccountAddress, err
+}
+
+// blockedFor runs no statement unless a limit has been reached.
+func (a Attempt) blockedFor(tx *models.Tx, limits rule, used models.AttemptCounts) (longest time.Duration, err error) {
+	row := a.row
+	if limits.stranger > 0 && used.Account >= limits.stranger {
 		known, err := tx.IsKnownAddress(row.Account, row.Address)
 		if err != nil {
 			return 0, err
@@ -154,15 +157,15 @@ func (a Attempt) blockedFor(tx *models.Tx) (longest time.Duration, err error) {
 		}
 	}
 	for _, counter := range []struct {
-		like  models.Attempt
-		limit int
+		like        models.Attempt
+		used, limit int
 	}{
-		{row, limits.accountAddress},
-		{models.Attempt{Kind: row.Kind, Account: row.Account}, limits.account},
-		{models.Attempt{Kind: row.Kind, Account: row.Account}, limits.stranger},
-		{models.Attempt{Kind: row.Kind, Address: row.Address}, limits.address},
+		{row, used.AccountAddress, limits.accountAddress},
+		{models.Attempt{Kind: row.Kind, Account: row.Account}, used.Account, limits.account},
+		{models.Attempt{Kind: row.Kind, Account: row.Account}, used.Account, limits.stranger},
+		{models.Attempt{Kind: row.Kind, Address: row.Address}, used.Address, limits.address},
 	} {
-		if counter.limit > 0 {
+		if counter.limit > 0 && counter.used >= counter.limit {
 			wait, err := tx.BlockedFor(counter.like, counter.limit)
 			if err != nil {
 				return 0, err

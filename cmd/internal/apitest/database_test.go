@@ -33,7 +33,12 @@ func (w *world) query(statement string, args ...any) []string {
 	return queryOn(db, statement, args...)
 }
 
-func queryOn(db *sql.DB, statement string, args ...any) (values []string) {
+// querier is a database or a transaction.
+type querier interface {
+	QueryContext(ctx context.Context, statement string, args ...any) (*sql.Rows, error)
+}
+
+func queryOn(db querier, statement string, args ...any) (values []string) {
 	rows, err := db.QueryContext(context.Background(), statement, args...)
 	check(err)
 	defer rows.Close()

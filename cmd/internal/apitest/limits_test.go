@@ -60,16 +60,11 @@ func TestParallelGuessesPastTheLimitAreNotEvenHashed(t *testing.T) {
 
 func TestARightGuessIsNotToldOnceOthersHaveReachedTheLimit(t *testing.T) {
 	onBoth(t, func(t *testing.T, w *world) {
-		slow, worker := w.keyed(), must(w.app.Hasher.Join())
-		check(worker.Wait(t.Context()))
-		answered := make(chan *answer)
-		go func() { answered <- slow.login(ann, annPassword) }()
-		eventually(t, "the right guess waits for the worker", func() bool { return w.app.Hasher.Queued() == 2 })
+		finish := w.heldLogin()
 		for replica, guesses := w.serve().keyed(), 0; guesses < 5; guesses++ {
 			replica.login(ann, wrongPassword).expect(401)
 		}
-		worker.Leave()
-		(<-answered).expect(429)
+		finish().expect(429)
 	}, "passwords.workers=1")
 }
 

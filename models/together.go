@@ -1,0 +1,49 @@
+package models
+
+import (
+	"context"
+	"database/sql"
+	"database/sql/driver"
+	"errors"
+
+	"github.com/jackc/pgx/v5"
+	"github.com/jackc/pgx/v5/stdlib"
+)
+
+// WriteTogether is Write for work that reads nothing, not even a count of changed rows. PostgreSQL gets its statements
+// in one round trip, and runs them as one transaction.
+func (db *DB) WriteTogether(ctx context.Context, work func(*Tx) error) error {
+	if !db.isPostgres() {
+		return db.Write(ctx, work)
+	}
+	ctx, cancel := bounded(ctx)
+	defer cancel()
+	var queued queue
+	orm := db.writer.orm.WithContext(ctx)
+	orm.Statement.ConnPool = &queued
+	if err := work(db.tx(orm)); err != nil {
+		return err
+	}
+	conn, err := db.writer.sql.Conn(ctx)
+	if err != nil {
+		return err
+	}
+	defer conn.Close()
+	return conn.Raw(func(raw any) error { return raw.(*stdlib.Conn).Conn().SendBatch(ctx, &queued.batch).Close() })
+}
+
+// queue stands in for GORM's connection, and keeps the statements for later.
+type queue struct{ batch pgx.Batch }
+
+var errQueuedRead = errors.New("a statement in WriteTogether asked for rows")
+
+func (q *queue) ExecContext(_ context.Context, text string, args ...any) (sql.Result, error) {
+	q.batch.Queue(text, args...)
+	return driver.RowsAffected(0), nil
+}
+
+func (*queue) QueryContext(context.Context, string, ...any) (*sql.Rows, error) {
+	return nil, errQueuedRead
+}
+func (*queue) QueryRowContext(context.Context, string, ...any) *sql.Row  { panic(errQueuedRead) }
+func (*queue) PrepareContext(context.Context, string) (*sql.Stmt, error) { return nil, errQueuedRead }
