@@ -122,7 +122,10 @@ func (s *Server) logRequest(c echo.Context, x *exchange, took time.Duration) {
 			attrs = append(attrs, slog.String("cause", text.Clip(x.refusal.Cause.Error(), 4096)))
 		}
 	}
-	s.Log.LogAttrs(ctx, level, "request", attrs...)
+	// The logger's own methods would walk the stack for a source line that is never printed.
+	line := slog.NewRecord(time.Now(), level, "request", 0)
+	line.AddAttrs(attrs...)
+	_ = s.Log.Handler().Handle(ctx, line)
 }
 
 // requestID keeps a proxy's id if it is plainly one, so that two logs can be joined.

@@ -1,6 +1,9 @@
 package models
 
-import "slices"
+import (
+	"cmp"
+	"slices"
+)
 
 // Account is a user with their roles in every store.
 type Account struct {
@@ -60,4 +63,36 @@ func (tx *Tx) Accounts(users []User) ([]Account, error) {
 		byID[grant.UserID].Grants = append(byID[grant.UserID].Grants, grant)
 	}
 	return accounts, err
+}
+
+// accountColumns and accountJoins read the user u with their roles, in a hand-written statement.
+const (
+	accountColumns = `u.id, u.email, u.first_name, u.last_name, u.selected_locale, u.totp_enabled, u.created_at, u.updated_at,
+		coalesce(r.id, 0), coalesce(r.name, ''), r.permissions, coalesce(t.id, 0), coalesce(t.name, ''), coalesce(t.code, '')`
+	accountJoins = `
+	LEFT JOIN assignments a ON a.user_id = u.id
+	LEFT JOIN roles r ON r.id = a.role_id
+	LEFT JOIN stores t ON t.id = r.store_id`
+)
+
+// accountRow is a user with one of their roles, or with the role 0 if they have none.
+type accountRow struct {
+	user  User
+	grant Grant
+}
+
+func (r *accountRow) columns() []any {
+	u, g := &r.user, &r.grant
+	return []any{
+		&u.ID, &u.Email, &u.FirstName, &u.LastName, &u.SelectedLocale, &u.TOTPEnabled, &u.CreatedAt, &u.UpdatedAt,
+		&g.RoleID, &g.RoleName, &g.Permissions, &g.StoreID, &g.StoreName, &g.StoreCode,
+	}
+}
+
+// addGrantTo keeps the grants in the order of their roles, as Accounts gives them.
+func (r *accountRow) addGrantTo(account *Account) {
+	if r.grant.UserID = r.user.ID; r.grant.RoleID != 0 {
+		at, _ := slices.BinarySearchFunc(account.Grants, r.grant, func(a, b Grant) int { return cmp.Compare(a.RoleID, b.RoleID) })
+		account.Grants = slices.Insert(account.Grants, at, r.grant)
+	}
 }

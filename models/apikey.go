@@ -1,6 +1,7 @@
 package models
 
 import (
+	"context"
 	"time"
 
 	"gorm.io/gorm"
@@ -44,9 +45,16 @@ func (k *APIKey) BeforeSave(*gorm.DB) error {
 // KeyDigests are the forms in which a presented key may be stored: ours, and Spree's for an imported key.
 type KeyDigests struct{ Own, Imported string }
 
-// LiveKey finds a secret key that is not revoked.
-func (tx *Tx) LiveKey(digests KeyDigests) (*APIKey, error) {
-	return first[APIKey](tx.orm.Where("token_digest IN (?, ?) AND revoked_at IS NULL", digests.Own, digests.Imported))
+const keyStatement = "SELECT id, store_id, name, scopes, last_used_at FROM api_keys WHERE token_digest IN ($1, $2) AND revoked_at IS NULL"
+
+// LiveKey finds the unrevoked secret key with one of these digests. It has the fields that admitting a request needs.
+func (db *DB) LiveKey(ctx context.Context, digests KeyDigests) (*APIKey, error) {
+	var k APIKey
+	err := db.run(ctx, db.statements.key, []any{digests.Own, digests.Imported}, []any{&k.ID, &k.StoreID, &k.Name, &k.Scopes, &k.LastUsedAt}, func() {})
+	if err != nil || k.ID == 0 {
+		return nil, err
+	}
+	return &k, nil
 }
 
 // APIKey finds a store's key.

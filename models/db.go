@@ -39,13 +39,10 @@ type Options struct {
 type DB struct {
 	options Options
 	// On PostgreSQL these are the same. SQLite has many readers and one writer.
-	reader, writer   pool
-	presence, rotate statement
-	lookups          lookups
+	reader, writer pool
+	statements     statements
+	lookups        lookups
 }
-
-// statement runs one of the two statements that are written by hand, for speed.
-type statement func(ctx context.Context, args ...any) (*sql.Rows, error)
 
 type pool struct {
 	sql *sql.DB

@@ -2,7 +2,6 @@ package models
 
 import (
 	"context"
-	"database/sql"
 	"errors"
 	"fmt"
 	"time"
@@ -30,20 +29,16 @@ func (db *DB) openPostgres(ctx context.Context) error {
 		return err
 	}
 	db.reader = db.writer
-	// pgx prepares statements by itself, where it can.
-	direct := func(text string) statement {
-		return func(ctx context.Context, args ...any) (*sql.Rows, error) {
-			return connections.QueryContext(ctx, text, args...)
-		}
-	}
-	db.presence, db.rotate = direct(fmt.Sprintf(presenceStatement, "unnest($1::bigint[]) wanted (value)")), direct(rotateStatement)
 
 	unlock, err := db.lockPostgresSchema(ctx)
 	if err != nil {
 		return err
 	}
 	defer unlock()
-	return db.migrate(ctx)
+	if err := db.migrate(ctx); err != nil {
+		return err
+	}
+	return db.prepareStatements(ctx, "unnest($1::bigint[]) wanted (value)")
 }
 
 // PostgresConfig connects once, to learn whether a pooler such as PgBouncer stands in between.

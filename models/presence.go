@@ -1,16 +1,13 @@
 package models
 
 import (
-	"cmp"
 	"context"
-	"database/sql"
 	"slices"
 	"strconv"
 	"time"
 )
 
-// Presence is all that a request needs to know of its session. It runs on nearly every request, so its statement is
-// written by hand and bypasses GORM.
+// Presence is all that a request needs to know of its session.
 type Presence struct {
 	Session Session
 	// Account lacks the fields of the password and of the second factor, but for TOTPEnabled.
@@ -19,19 +16,19 @@ type Presence struct {
 	Key *APIKey
 }
 
-// presenceStatement takes the database's way of making rows of the list $1.
-const presenceStatement = `
-	SELECT s.id, s.store_id, s.provider, s.generation, s.history, s.created_at, s.rotated_at, s.expires_at,
-		u.id, u.email, u.first_name, u.last_name, u.selected_locale, u.totp_enabled, u.created_at, u.updated_at,
-		r.id, r.name, r.permissions, t.id, t.name, t.code,
-		k.id, k.store_id, k.last_used_at
-	FROM %s
+// presenceStatement comes with and without a key, since PostgreSQL sets up every join anew for each execution.
+func presenceStatement(wanted string, withKey bool) string {
+	keyColumns, keyJoin := "", ""
+	if withKey {
+		keyColumns = ", coalesce(k.id, 0), coalesce(k.store_id, 0), k.last_used_at"
+		keyJoin = " LEFT JOIN (SELECT id, store_id, last_used_at FROM api_keys WHERE token_digest IN ($3, $4) AND revoked_at IS NULL LIMIT 1) k ON TRUE"
+	}
+	return `
+	SELECT s.id, s.store_id, s.provider, s.generation, s.history, s.created_at, s.rotated_at, s.expires_at, ` + accountColumns + keyColumns + `
+	FROM ` + wanted + `
 	JOIN sessions s ON s.id = wanted.value AND s.expires_at > $2
-	JOIN admin_users u ON u.id = s.user_id AND u.disabled_at IS NULL
-	LEFT JOIN assignments a ON a.user_id = u.id
-	LEFT JOIN roles r ON r.id = a.role_id
-	LEFT JOIN stores t ON t.id = r.store_id
-	LEFT JOIN (SELECT id, store_id, last_used_at FROM api_keys WHERE token_digest IN ($3, $4) AND revoked_at IS NULL LIMIT 1) k ON TRUE`
+	JOIN admin_users u ON u.id = s.user_id AND u.disabled_at IS NULL` + accountJoins + keyJoin
+}
 
 // lookup is one request's wait for its Presence.
 type lookup struct {
@@ -55,14 +52,13 @@ func (db *DB) Presence(ctx context.Context, sessionID int64, digests KeyDigests)
 	defer patience.Stop()
 	select {
 	case err := <-l.done:
-		if err != nil || l.found == nil {
+		if err != nil {
 			return nil, err
 		}
+		return l.found, nil
 	case <-patience.C:
 		return nil, context.DeadlineExceeded
 	}
-	slices.SortFunc(l.found.Account.Grants, func(a, b Grant) int { return cmp.Compare(a.RoleID, b.RoleID) })
-	return l.found, nil
 }
 
 // lookUp runs the statement for lookups that have the same digests, the oldest first.
@@ -72,24 +68,19 @@ func (db *DB) lookUp(batch []*lookup) error {
 	for _, l := range batch {
 		db.trace(l.ctx)
 	}
-	rows, err := db.presence(ctx, db.idList(batch), db.options.Clock.Now(), batch[0].digests.Own, batch[0].digests.Imported)
-	if err != nil {
-		return err
-	}
-	defer rows.Close()
 	var row presenceRow
-	columns := row.columns()
-	for rows.Next() {
-		if err := rows.Scan(columns...); err != nil {
-			return err
-		}
+	statement, args, columns := db.statements.presence, []any{db.idList(batch), db.options.Clock.Now()}, row.columns()
+	if digests := batch[0].digests; digests != (KeyDigests{}) {
+		statement, args = db.statements.presenceWithKey, append(args, digests.Own, digests.Imported)
+		columns = append(columns, &row.key.ID, &row.key.StoreID, &row.key.LastUsedAt)
+	}
+	return statement(ctx, args, columns, func() {
 		for _, l := range batch {
 			if l.sessionID == row.session.ID {
 				l.found = row.addTo(l.found)
 			}
 		}
-	}
-	return rows.Err()
+	})
 }
 
 // idList writes the sessions' ids, each once, as a PostgreSQL array, or a JSON one.
@@ -108,37 +99,24 @@ func (db *DB) idList(batch []*lookup) string {
 
 // presenceRow is one role of one session.
 type presenceRow struct {
-	session                            Session
-	user                               User
-	roleID, storeID, keyID, keyStoreID sql.NullInt64
-	roleName, storeName, storeCode     sql.NullString
-	permissions                        Words
-	keyLastUsedAt                      *time.Time
+	session Session
+	account accountRow
+	key     APIKey
 }
 
 func (r *presenceRow) columns() []any {
-	s, u := &r.session, &r.user
-	return []any{
-		&s.ID, &s.StoreID, &s.Provider, &s.Generation, &s.History, &s.CreatedAt, &s.RotatedAt, &s.ExpiresAt,
-		&u.ID, &u.Email, &u.FirstName, &u.LastName, &u.SelectedLocale, &u.TOTPEnabled, &u.CreatedAt, &u.UpdatedAt,
-		&r.roleID, &r.roleName, &r.permissions, &r.storeID, &r.storeName, &r.storeCode,
-		&r.keyID, &r.keyStoreID, &r.keyLastUsedAt,
-	}
+	s := &r.session
+	return append([]any{&s.ID, &s.StoreID, &s.Provider, &s.Generation, &s.History, &s.CreatedAt, &s.RotatedAt, &s.ExpiresAt}, r.account.columns()...)
 }
 
 func (r *presenceRow) addTo(p *Presence) *Presence {
 	if p == nil {
-		p = &Presence{Session: r.session, Account: Account{User: r.user}}
-		p.Session.UserID = r.user.ID
-		if r.keyID.Valid {
-			p.Key = &APIKey{ID: r.keyID.Int64, StoreID: r.keyStoreID.Int64, LastUsedAt: r.keyLastUsedAt}
+		p = &Presence{Session: r.session, Account: Account{User: r.account.user}}
+		p.Session.UserID = p.Account.ID
+		if r.key.ID != 0 {
+			p.Key = new(r.key)
 		}
 	}
-	if r.roleID.Valid {
-		p.Account.Grants = append(p.Account.Grants, Grant{
-			UserID: r.user.ID, RoleID: r.roleID.Int64, RoleName: r.roleName.String, Permissions: r.permissions,
-			StoreID: r.storeID.Int64, StoreName: r.storeName.String, StoreCode: r.storeCode.String,
-		})
-	}
+	r.account.addGrantTo(&p.Account)
 	return p
 }

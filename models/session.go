@@ -97,19 +97,6 @@ const rotateStatement = `
 // Rotate moves a session on from its Generation, storing its History, RotatedAt, ExpiresAt and Address, unless
 // another request has done so first. Either way it returns the live generation, or 0 if the session has ended.
 func (db *DB) Rotate(ctx context.Context, s *Session) (live int64, err error) {
-	ctx, cancel := bounded(ctx)
-	defer cancel()
-	db.trace(ctx)
-	rows, err := db.rotate(ctx, s.ID, s.Generation, s.History, s.RotatedAt, s.ExpiresAt, s.Address)
-	if err != nil {
-		return 0, err
-	}
-	defer rows.Close()
-	// The commit comes after the row, so the result is read to its end to see a commit that fails.
-	for rows.Next() {
-		if err := rows.Scan(&live); err != nil {
-			return 0, err
-		}
-	}
-	return live, rows.Err()
+	err = db.run(ctx, db.statements.rotate, []any{s.ID, s.Generation, s.History, s.RotatedAt, s.ExpiresAt, s.Address}, []any{&live}, func() {})
+	return live, err
 }

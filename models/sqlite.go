@@ -4,7 +4,6 @@ import (
 	"context"
 	"database/sql"
 	"errors"
-	"fmt"
 	"net/url"
 	"os"
 	"path/filepath"
@@ -55,16 +54,7 @@ func (db *DB) openSQLite(ctx context.Context) (err error) {
 	if db.reader, err = db.sqlitePool(readerSettings, min(db.options.PoolSize, 2*runtime.NumCPU())); err != nil {
 		return err
 	}
-	if db.presence, err = prepare(ctx, db.reader, fmt.Sprintf(presenceStatement, "json_each($1) wanted")); err != nil {
-		return err
-	}
-	db.rotate, err = prepare(ctx, db.writer, rotateStatement)
-	return err
-}
-
-func prepare(ctx context.Context, on pool, text string) (statement, error) {
-	prepared, err := on.sql.PrepareContext(ctx, text) //nolint:sqlclosecheck // it lasts as long as the pool
-	return prepared.QueryContext, err
+	return db.prepareStatements(ctx, "json_each($1) wanted")
 }
 
 func (db *DB) sqlitePool(settings string, size int) (pool, error) {

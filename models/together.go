@@ -7,7 +7,6 @@ import (
 	"errors"
 
 	"github.com/jackc/pgx/v5"
-	"github.com/jackc/pgx/v5/stdlib"
 )
 
 // WriteTogether is Write for work that reads nothing, not even a count of changed rows. PostgreSQL gets its statements
@@ -24,12 +23,7 @@ func (db *DB) WriteTogether(ctx context.Context, work func(*Tx) error) error {
 	if err := work(db.tx(orm)); err != nil {
 		return err
 	}
-	conn, err := db.writer.sql.Conn(ctx)
-	if err != nil {
-		return err
-	}
-	defer conn.Close()
-	return conn.Raw(func(raw any) error { return raw.(*stdlib.Conn).Conn().SendBatch(ctx, &queued.batch).Close() })
+	return withPgx(ctx, db.writer.sql, func(conn *pgx.Conn) error { return conn.SendBatch(ctx, &queued.batch).Close() })
 }
 
 // queue stands in for GORM's connection, and keeps the statements for later.

@@ -62,11 +62,17 @@ func (tx *Tx) LockUser(id int64) (*User, error) { return first[User](tx.locking(
 
 // UserByEmail finds an account by its address, however that is typed.
 func (tx *Tx) UserByEmail(email string) (*User, error) {
-	key := text.EmailKey(email)
-	if text.Problem(key, 4*text.MaxEmail) != "" {
+	key, storable := emailKey(email)
+	if !storable {
 		return nil, nil
 	}
 	return first[User](tx.orm.Where("email_key = ?", key))
+}
+
+// emailKey also reports whether any account could have the key. PostgreSQL would fail on some text that none can.
+func emailKey(email string) (key string, storable bool) {
+	key = text.EmailKey(email)
+	return key, text.Problem(key, 4*text.MaxEmail) == ""
 }
 
 // UsersAfter returns a batch of accounts in the order of their ids.

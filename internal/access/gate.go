@@ -168,7 +168,7 @@ func (g *Gate) identifyKey(ctx context.Context, sent string) (*Caller, error) {
 	if sent == "" {
 		return &Caller{}, nil
 	}
-	key, err := models.Get(ctx, g.DB, func(tx *models.Tx) (*models.APIKey, error) { return tx.LiveKey(g.digests(sent)) })
+	key, err := g.DB.LiveKey(ctx, g.digests(sent))
 	if err != nil {
 		return nil, err
 	}

@@ -25,12 +25,12 @@ type Service struct {
 const incorrect = "is incorrect"
 
 // reauthenticate checks the caller's password, within the login limits.
-func (s *Service) reauthenticate(ctx context.Context, caller *access.Caller, field, typed string) (*models.User, error) {
-	user, err := s.Passwords.Check(ctx, caller.Account.Email, typed)
+func (s *Service) reauthenticate(ctx context.Context, caller *access.Caller, field, typed string) (*models.Account, error) {
+	checked, err := s.Passwords.Check(ctx, caller.Account.Email, typed)
 	if fault.Is(err, fault.AuthenticationFailed) {
 		return nil, fault.Invalid(field, incorrect)
 	}
-	return user, err
+	return checked, err
 }
 
 func record(ctx context.Context, tx *models.Tx, user *models.User, action string) error {

@@ -81,11 +81,11 @@ func (s *Service) spendInvitation(ctx context.Context, tx *models.Tx, invitation
 }
 
 func (s *Service) existingInvitee(ctx context.Context, invitation *models.Invitation, request Acceptance) (Claim, error) {
-	user, err := s.Passwords.Check(ctx, invitation.Email, request.Password)
+	checked, err := s.Passwords.Check(ctx, invitation.Email, request.Password)
 	if fault.Is(err, fault.AuthenticationFailed) {
 		return nil, fault.New(fault.AuthenticationFailed, "Invalid password")
 	}
-	return func(tx *models.Tx) (*models.User, error) { return lockChecked(tx, user) }, err
+	return func(tx *models.Tx) (*models.User, error) { return lockChecked(tx, checked) }, err
 }
 
 func (s *Service) newInvitee(ctx context.Context, invitation *models.Invitation, request Acceptance) (Claim, error) {

@@ -54,9 +54,9 @@ func UnknownProvider(provider string) error {
 type question func(ctx context.Context) (strategies.Identity, error)
 
 func (s *Service) passwordLogin(ctx context.Context, ask question, fields strategies.Fields, storeID int64) (grant *Grant, err error) {
-	checked := &models.User{}
+	checked := &models.Account{}
 	if _, err = ask(context.WithValue(ctx, checkedKey{}, checked)); err == nil {
-		grant, err = s.Finish(ctx, Proof{Provider: strategies.Email, OTP: fields.String("otp"), StoreID: storeID, User: checked})
+		grant, err = s.Finish(ctx, Proof{Provider: strategies.Email, OTP: fields.String("otp"), StoreID: storeID, Account: checked})
 	}
 	return grant, s.recordOutcome(ctx, strategies.Email, fields.String("email"), storeID, err)
 }

@@ -26,21 +26,21 @@ type Passwords struct {
 // Authenticate implements strategies.Strategy.
 func (p *Passwords) Authenticate(ctx context.Context, request strategies.Request) (strategies.Identity, error) {
 	email := request.Fields.String("email")
-	user, err := p.Check(ctx, email, request.Fields.String("password"))
+	account, err := p.Check(ctx, email, request.Fields.String("password"))
 	if err != nil {
 		return strategies.Identity{}, err
 	}
-	if checked, wanted := ctx.Value(checkedKey{}).(*models.User); wanted {
-		*checked = *user
+	if checked, wanted := ctx.Value(checkedKey{}).(*models.Account); wanted {
+		*checked = *account
 	}
-	return strategies.Identity{Subject: ids.User.Format(user.ID), Email: user.Email}, nil
+	return strategies.Identity{Subject: ids.User.Format(account.ID), Email: account.Email}, nil
 }
 
-// checkedKey names where Authenticate leaves the user as they were when checked, which an Identity cannot hold.
+// checkedKey names where Authenticate leaves the account as it was when checked, which an Identity cannot hold.
 type checkedKey struct{}
 
 // lockChecked locks a user whose password was right a moment ago, so that a sign-in which races a reset cannot outlive it.
-func lockChecked(tx *models.Tx, checked *models.User) (*models.User, error) {
+func lockChecked(tx *models.Tx, checked *models.Account) (*models.User, error) {
 	user, err := tx.LockUser(checked.ID)
 	if err == nil && (user == nil || user.PasswordVersion != checked.PasswordVersion) {
 		return nil, ErrWrongPassword.Because(errUserChanged)
@@ -50,7 +50,7 @@ func lockChecked(tx *models.Tx, checked *models.User) (*models.User, error) {
 
 // Check returns the enabled account with this email and password, or ErrWrongPassword, within the login limits.
 // Whatever is wrong, the answer, the counting and the work are the same.
-func (p *Passwords) Check(ctx context.Context, email, typed string) (*models.User, error) {
+func (p *Passwords) Check(ctx context.Context, email, typed string) (*models.Account, error) {
 	if err := checkLengths(email, typed); err != nil {
 		return nil, err
 	}
@@ -68,13 +68,11 @@ func (p *Passwords) Check(ctx context.Context, email, typed string) (*models.Use
 	}
 	defer done()
 
-	user, err := models.Get(ctx, p.DB, func(tx *models.Tx) (*models.User, error) { return tx.UserByEmail(email) })
+	account, err := p.DB.Credentials(ctx, email)
 	if err != nil {
 		return nil, err
 	}
-	if user == nil || user.DisabledAt != nil {
-		user = &models.User{}
-	}
+	user := &cmp.Or(account, &models.Account{}).User
 	if err := turn.Wait(ctx); err != nil {
 		return nil, err
 	}
@@ -88,7 +86,7 @@ func (p *Passwords) Check(ctx context.Context, email, typed string) (*models.Use
 	if err := attempt.Check(ctx); err != nil {
 		return nil, errors.Join(err, p.level(ctx, turn, user, typed))
 	}
-	return user, p.upgrade(ctx, turn, user, typed)
+	return account, p.upgrade(ctx, turn, user, typed)
 }
 
 func checkLengths(email, typed string) error {

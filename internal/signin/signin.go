@@ -60,9 +60,9 @@ type Proof struct {
 	Provider string
 	// StoreID is the store of the session, or zero for the user's usual one.
 	StoreID int64
-	// Claim finds the user. A way in that has read them already, and has nothing to spend, gives User instead.
-	Claim Claim
-	User  *models.User
+	// Claim finds the user. A way in that has read their account already, and has nothing to spend, gives that instead.
+	Claim   Claim
+	Account *models.Account
 	// OTP is the code of a second factor, which every way in by password needs if the account has one.
 	OTP string
 }
@@ -131,20 +131,24 @@ func (s *Service) finish(ctx context.Context, proof Proof, codeCheckedFor int64)
 }
 
 // admitted returns the account of a proof, unless it is disabled or its second factor is yet to be checked.
-func admitted(tx *models.Tx, proof Proof, codeCheckedFor int64) (_ *models.Account, err error) {
-	user := proof.User
+func admitted(tx *models.Tx, proof Proof, codeCheckedFor int64) (*models.Account, error) {
+	account := proof.Account
 	if proof.Claim != nil {
-		if user, err = proof.Claim(tx); err != nil {
+		user, err := proof.Claim(tx)
+		if err != nil {
+			return nil, err
+		}
+		if account, err = tx.Account(user); err != nil {
 			return nil, err
 		}
 	}
-	if user.DisabledAt != nil {
+	if account.DisabledAt != nil {
 		return nil, refusalOf(proof.Provider).Because(errors.New("the account is disabled"))
 	}
-	if proof.Provider == strategies.Email && user.TOTPEnabled && user.ID != codeCheckedFor {
-		return nil, codeNeeded{user.ID}
+	if proof.Provider == strategies.Email && account.TOTPEnabled && account.ID != codeCheckedFor {
+		return nil, codeNeeded{account.ID}
 	}
-	return tx.Account(user)
+	return account, nil
 }
 
 func (s *Service) newSession(ctx context.Context, tx *models.Tx, account *models.Account, proof Proof) (*models.Session, error) {

@@ -85,15 +85,15 @@ func (k SharedKey) Verifier(context.Context) jwt.Keyfunc {
 
 // JWTs issues and verifies access tokens.
 type JWTs struct {
-	keys   Keys
-	ttl    time.Duration
-	clock  clock.Clock
-	parser *jwt.Parser
+	keys     Keys
+	ttl      time.Duration
+	clock    clock.Clock
+	verifier *verifier
 }
 
 // NewJWTs pins the algorithm to that of keys.
 func NewJWTs(keys Keys, ttl time.Duration, now clock.Clock) *JWTs {
-	return &JWTs{keys: keys, ttl: ttl, clock: now, parser: jwt.NewParser(
+	return &JWTs{keys: keys, ttl: ttl, clock: now, verifier: newVerifier(
 		jwt.WithValidMethods([]string{keys.Method().Alg()}),
 		jwt.WithIssuer(issuer),
 		jwt.WithAudience(audience, enrolmentAudience),
@@ -127,8 +127,8 @@ func (j *JWTs) Issue(subject Subject) (string, error) {
 
 // Verify checks all that the token itself can show. Whether its session lives is for the caller to check.
 func (j *JWTs) Verify(ctx context.Context, signed string) (Subject, error) {
-	var read claims
-	if _, err := j.parser.ParseWithClaims(signed, &read, j.keys.Verifier(ctx)); err != nil {
+	read, err := j.verifier.verify(signed, j.keys.Verifier(ctx))
+	if err != nil {
 		if outage, ok := errors.AsType[*fault.Error](err); ok {
 			return Subject{}, outage
 		}

@@ -1,6 +1,7 @@
 package apitest
 
 import (
+	"strings"
 	"testing"
 	"time"
 
@@ -19,7 +20,8 @@ func TestVerificationPinsEverythingAboutTheJWT(t *testing.T) {
 		}
 		hs256 := func(changes fields) string { return sign(jwt.SigningMethodHS256, []byte(jwtSecret), changes) }
 
-		w.anonymous().withJWT(hs256(nil)).get("/me").expect(200)
+		known := hs256(nil) // the server has decoded this one when the forgeries of it come
+		w.anonymous().withJWT(known).get("/me").expect(200)
 		w.anonymous().with("Authorization", "bearer  "+hs256(nil)).get("/me").expect(200)
 		for name, forged := range map[string]string{
 			"alg none":          sign(jwt.SigningMethodNone, jwt.UnsafeAllowNoneSignatureType, nil),
@@ -31,6 +33,8 @@ func TestVerificationPinsEverythingAboutTheJWT(t *testing.T) {
 			"no expiry":         hs256(fields{"exp": nil}),
 			"no session":        hs256(fields{"sid": nil}),
 			"another user":      hs256(fields{"user_id": 2}),
+			"no signature":      known[:strings.LastIndex(known, ".")+1],
+			"a longer one":      known + "A",
 			"garbage":           "not.a.jwt",
 		} {
 			t.Log(name)
@@ -81,6 +85,15 @@ func TestMeIsOneStatementAndRefreshIsTwo(t *testing.T) {
 			equal(t, "statements of a late twin", w.statementsOf(func() { spent.post("/auth/refresh", nil).expect(200) }), 1)
 		}
 		eventually(t, "the key's use is recorded", func() bool { return w.cli("keys", "list").text("data.1.last_used_at") != "" })
+	})
+}
+
+func TestAPasswordLoginIsFourStatementsAndItsLimitsFourMore(t *testing.T) {
+	onBoth(t, func(t *testing.T, w *world) {
+		w.signIn(ann)
+		equal(t, "statements", w.statementsOf(func() { w.signIn(ann) }), 8)
+		w.restart("rate_limits.enabled=false")
+		equal(t, "statements with no limits", w.statementsOf(func() { w.signIn(ann) }), 4)
 	})
 }
 
