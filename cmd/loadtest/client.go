@@ -17,14 +17,14 @@ import (
 
 const password = "a password for the benchmark"
 
-// client is one account on one connection. It writes HTTP itself, since it shares the cores with what it measures
+// client is one account on one connection. It speaks HTTP itself, since it shares the cores with what it measures
 // and http.Transport would take several times the CPU.
 type client struct {
 	base   *url.URL
 	conn   net.Conn
 	reader *bufio.Reader
 	out    []byte
-	body   bytes.Buffer
+	last   answer
 
 	email, userID, accessToken, refreshToken string
 }
@@ -41,26 +41,26 @@ func newClient(address, email string) (*client, error) {
 var errBusy = errors.New("the service is busy")
 
 // call fails unless the answer is a 2xx about the client's own account. headers are lines that end in CRLF.
-func (c *client) call(method, path, headers, body string) (http.Header, error) {
-	response, err := c.exchange(method, path, headers, body) //nolint:bodyclose // exchange has read and closed it
-	if err != nil || response.Close {
+func (c *client) call(method, path, headers, body string) error {
+	err := c.exchange(method, path, headers, body)
+	if err != nil || c.last.closes {
 		c.close()
 	}
-	switch {
+	switch status := c.last.status; {
 	case err != nil:
-		return nil, err
-	case response.StatusCode == http.StatusServiceUnavailable || response.StatusCode == http.StatusTooManyRequests:
-		return nil, errBusy
-	case response.StatusCode/100 != 2 || !bytes.Contains(c.body.Bytes(), []byte(c.email)):
-		return nil, fmt.Errorf("%s %s answered %d, or not about %s", method, path, response.StatusCode, c.email)
+		return err
+	case status == http.StatusServiceUnavailable || status == http.StatusTooManyRequests:
+		return errBusy
+	case status/100 != 2 || !bytes.Contains(c.last.body.Bytes(), []byte(c.email)):
+		return fmt.Errorf("%s %s answered %d, or not about %s", method, path, status, c.email)
 	}
-	return response.Header, nil
+	return nil
 }
 
-func (c *client) exchange(method, path, headers, body string) (_ *http.Response, err error) {
+func (c *client) exchange(method, path, headers, body string) (err error) {
 	if c.conn == nil {
 		if c.conn, err = new(net.Dialer).DialContext(context.Background(), "tcp", c.base.Host); err != nil {
-			return nil, err
+			return err
 		}
 		c.reader = bufio.NewReader(c.conn)
 	}
@@ -72,19 +72,12 @@ func (c *client) exchange(method, path, headers, body string) (_ *http.Response,
 		c.out = append(c.out, part...)
 	}
 	if err := c.conn.SetDeadline(time.Now().Add(time.Minute)); err != nil {
-		return nil, err
+		return err
 	}
 	if _, err := c.conn.Write(c.out); err != nil {
-		return nil, err
+		return err
 	}
-	response, err := http.ReadResponse(c.reader, nil)
-	if err != nil {
-		return nil, err
-	}
-	defer response.Body.Close()
-	c.body.Reset()
-	_, err = c.body.ReadFrom(response.Body)
-	return response, err
+	return c.last.read(c.reader)
 }
 
 func (c *client) close() {
@@ -96,7 +89,7 @@ func (c *client) close() {
 
 // field returns the first string with this name in the last answer.
 func (c *client) field(name string) string {
-	_, rest, _ := bytes.Cut(c.body.Bytes(), []byte(`"`+name+`":"`))
+	_, rest, _ := bytes.Cut(c.last.body.Bytes(), []byte(`"`+name+`":"`))
 	value, _, _ := bytes.Cut(rest, []byte(`"`))
 	return string(value)
 }

@@ -1,9 +1,6 @@
 package main
 
-import (
-	"net/http"
-	"strings"
-)
+import "net/http"
 
 // driver speaks one service's HTTP API.
 type driver interface {
@@ -29,17 +26,14 @@ func (s spreeAuth) refresh(c *client) error {
 }
 
 func (spreeAuth) session(c *client, path, headers, body string) error {
-	header, err := c.call(http.MethodPost, path, headers, body)
-	if err != nil {
+	if err := c.call(http.MethodPost, path, headers, body); err != nil {
 		return err
 	}
-	cookie, _, _ := strings.Cut(header.Get("Set-Cookie"), ";")
-	return c.hold(c.field("token"), cookie)
+	return c.hold(c.field("token"), c.last.cookie)
 }
 
 func (spreeAuth) currentUser(c *client) error {
-	_, err := c.call(http.MethodGet, "/api/v3/admin/me", c.bearer(), "")
-	return err
+	return c.call(http.MethodGet, "/api/v3/admin/me", c.bearer(), "")
 }
 
 type supabase struct{}
@@ -55,15 +49,14 @@ func (s supabase) refresh(c *client) error {
 }
 
 func (supabase) session(c *client, path, body string) error {
-	if _, err := c.call(http.MethodPost, path, "", body); err != nil {
+	if err := c.call(http.MethodPost, path, "", body); err != nil {
 		return err
 	}
 	return c.hold(c.field("access_token"), c.field("refresh_token"))
 }
 
 func (supabase) currentUser(c *client) error {
-	_, err := c.call(http.MethodGet, "/user", c.bearer(), "")
-	return err
+	return c.call(http.MethodGet, "/user", c.bearer(), "")
 }
 
 type pocketBase struct{}
@@ -71,17 +64,15 @@ type pocketBase struct{}
 const pocketBaseUsers = "/api/collections/users"
 
 func (pocketBase) signUp(c *client) error {
-	_, err := c.call(http.MethodPost, pocketBaseUsers+"/records", "", `{"emailVisibility":true,`+c.credentials("email")[1:])
-	return err
+	return c.call(http.MethodPost, pocketBaseUsers+"/records", "", `{"emailVisibility":true,`+c.credentials("email")[1:])
 }
 
 func (pocketBase) login(c *client) error {
-	_, err := c.call(http.MethodPost, pocketBaseUsers+"/auth-with-password", "", c.credentials("identity"))
+	err := c.call(http.MethodPost, pocketBaseUsers+"/auth-with-password", "", c.credentials("identity"))
 	c.accessToken, c.userID = c.field("token"), c.field("id")
 	return err
 }
 
 func (pocketBase) currentUser(c *client) error {
-	_, err := c.call(http.MethodGet, pocketBaseUsers+"/records/"+c.userID, c.bearer(), "")
-	return err
+	return c.call(http.MethodGet, pocketBaseUsers+"/records/"+c.userID, c.bearer(), "")
 }

@@ -45,13 +45,8 @@ func (b *bench) withServer(s setup, measure func(*service) error) error {
 		return err
 	}
 	defer os.RemoveAll(dir)
-	port, err := testdb.FreePort(b.ctx)
-	if err != nil {
-		return err
-	}
-	addr := fmt.Sprint("127.0.0.1:", port)
 	env := []string{
-		"SPREE_AUTH_ADDR=" + addr, "SPREE_AUTH_DATA_DIR=" + dir, "SPREE_AUTH_SECRET=" + secret.Token() + secret.Token(),
+		"SPREE_AUTH_DATA_DIR=" + dir, "SPREE_AUTH_SECRET=" + secret.Token() + secret.Token(),
 		"SPREE_AUTH_RATE_LIMITS_ENABLED=false", "SPREE_AUTH_PASSWORDS_ALGORITHM=" + s.algorithm, fmt.Sprint("SPREE_AUTH_PASSWORDS_BCRYPT_COST=", bcryptCost),
 	}
 	settle := func() error { return nil }
@@ -70,7 +65,13 @@ func (b *bench) withServer(s setup, measure func(*service) error) error {
 	if err = errors.Join(err, settle()); err != nil {
 		return err
 	}
-	server, err := b.start(env, dir, addr)
+	// The port is chosen last, or the cluster could take the same one.
+	port, err := testdb.FreePort(b.ctx)
+	if err != nil {
+		return err
+	}
+	addr := fmt.Sprint("127.0.0.1:", port)
+	server, err := b.start(append(env, "SPREE_AUTH_ADDR="+addr), dir, addr)
 	if err != nil {
 		return err
 	}
