@@ -1,17 +1,17 @@
 // Package metrics keeps the server's Prometheus metrics. A nil Metrics keeps none, and costs nothing.
+//
+// Prometheus's own client would link Protocol Buffers, and add over 2 MiB to every server, with metrics or without.
 package metrics
 
 import (
 	"context"
+	"fmt"
+	"io"
 	"math"
 	"net/http"
-	"strconv"
 	"time"
 
-	"github.com/prometheus/client_golang/prometheus"
-	"github.com/prometheus/client_golang/prometheus/collectors"
-	"github.com/prometheus/client_golang/prometheus/promauto"
-	"github.com/prometheus/client_golang/prometheus/promhttp"
+	"github.com/VictoriaMetrics/metrics"
 
 	"github.com/spree-auth-go/spree-auth/internal/fault"
 	"github.com/spree-auth-go/spree-auth/internal/password"
@@ -20,56 +20,51 @@ import (
 
 const prefix = "spree_auth_"
 
+var durationBuckets = []float64{0.001, 0.003, 0.01, 0.03, 0.1, 0.3, 1, 3, 10}
+
 // Metrics counts what happens. No label holds anything that a client chose.
 type Metrics struct {
-	registry  *prometheus.Registry
-	requests  *prometheus.CounterVec
-	durations *prometheus.HistogramVec
-	logins    *prometheus.CounterVec
-	reuses    prometheus.Counter
+	set    *metrics.Set
+	reuses *metrics.Counter
 }
 
 // New also watches the hashing queue, the database pool and the outbox.
 func New(db *models.DB, hasher *password.Hasher) *Metrics {
-	registry := prometheus.NewRegistry()
-	registry.MustRegister(collectors.NewGoCollector(), collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}))
-	add := promauto.With(registry)
-	gauge := func(name, help string, read func() float64) {
-		add.NewGaugeFunc(prometheus.GaugeOpts{Name: prefix + name, Help: help}, read)
-	}
-	gauge("hash_queue", "Requests that are hashing a password, or waiting to.", func() float64 { return float64(hasher.Queued()) })
-	gauge("db_pool_open", "Open database connections.", func() float64 { return float64(db.Pool().Open) })
-	gauge("db_pool_in_use", "Database connections in use.", func() float64 { return float64(db.Pool().InUse) })
-	add.NewCounterFunc(prometheus.CounterOpts{Name: prefix + "db_pool_waits_total", Help: "Times that a request waited for a connection."},
-		func() float64 { return float64(db.Pool().Waits) })
-	gauge("outbox_size", "Mails waiting to be sent, across replicas.", func() float64 {
+	metrics.ExposeMetadata(true) // the TYPE lines
+	set := metrics.NewSet()
+	set.RegisterMetricsWriter(metrics.WriteProcessMetrics)
+	set.RegisterMetricsWriter(metrics.WriteFDMetrics)
+	set.RegisterMetricsWriter(func(out io.Writer) {
+		pool := db.Pool()
+		metrics.WriteGaugeUint64(out, prefix+"db_pool_open", uint64(pool.Open))
+		metrics.WriteGaugeUint64(out, prefix+"db_pool_in_use", uint64(pool.InUse))
+		metrics.WriteCounterUint64(out, prefix+"db_pool_waits_total", uint64(pool.Waits))
+	})
+	set.NewGauge(prefix+"hash_queue", func() float64 { return float64(hasher.Queued()) })
+	set.NewGauge(prefix+"outbox_size", func() float64 {
 		size, err := models.Get(context.Background(), db, (*models.Tx).OutboxSize)
 		if err != nil {
 			return math.NaN()
 		}
 		return float64(size)
 	})
-	return &Metrics{
-		registry: registry,
-		requests: add.NewCounterVec(prometheus.CounterOpts{Name: prefix + "requests_total", Help: "Answers."}, []string{"operation", "status"}),
-		durations: add.NewHistogramVec(prometheus.HistogramOpts{
-			Name: prefix + "request_duration_seconds", Help: "Time to answer.", Buckets: prometheus.ExponentialBuckets(0.001, 3, 9),
-		}, []string{"operation"}),
-		logins: add.NewCounterVec(prometheus.CounterOpts{Name: prefix + "logins_total", Help: "Sign-ins: success, or the error's code."}, []string{"provider", "outcome"}),
-		reuses: add.NewCounter(prometheus.CounterOpts{Name: prefix + "refresh_reuse_detected_total", Help: "Sessions ended by a replayed refresh token."}),
-	}
+	return &Metrics{set: set, reuses: set.NewCounter(prefix + "refresh_reuse_detected_total")}
 }
 
 // Handler serves the metrics at any path.
 func (m *Metrics) Handler() http.Handler {
-	return promhttp.HandlerFor(m.registry, promhttp.HandlerOpts{})
+	return http.HandlerFunc(func(out http.ResponseWriter, _ *http.Request) {
+		out.Header().Set("Content-Type", "text/plain; version=0.0.4; charset=utf-8")
+		m.set.WritePrometheus(out)
+	})
 }
 
 // Request counts an answer.
 func (m *Metrics) Request(operation string, status int, took time.Duration) {
 	if m != nil {
-		m.requests.WithLabelValues(operation, strconv.Itoa(status)).Inc()
-		m.durations.WithLabelValues(operation).Observe(took.Seconds())
+		m.set.GetOrCreateCounter(fmt.Sprintf(prefix+`requests_total{operation=%q,status="%d"}`, operation, status)).Inc()
+		name := fmt.Sprintf(prefix+"request_duration_seconds{operation=%q}", operation)
+		m.set.GetOrCreatePrometheusHistogramExt(name, durationBuckets).Update(took.Seconds())
 	}
 }
 
@@ -82,7 +77,7 @@ func (m *Metrics) Login(provider string, err error) {
 	if err != nil {
 		outcome = string(fault.From(err).Code)
 	}
-	m.logins.WithLabelValues(provider, outcome).Inc()
+	m.set.GetOrCreateCounter(fmt.Sprintf(prefix+"logins_total{outcome=%q,provider=%q}", outcome, provider)).Inc()
 }
 
 // Reuse counts a replayed refresh token.
