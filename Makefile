@@ -31,10 +31,11 @@ test-e2e: sdk-ts $(E2E)/node_modules $(OASDIFF)
 	cd $(E2E) && npm test
 
 generate:
-	@mkdir -p $(GEN)/client
+	@mkdir -p $(GEN)/client $(GEN)/reference
 	go tool oapi-codegen -config openapi/codegen/models.yaml -o $(GEN)/models.gen.go openapi/admin.yaml
 	go tool oapi-codegen -config openapi/codegen/server.yaml -o $(GEN)/server.gen.go openapi/admin.yaml
 	go tool oapi-codegen -config openapi/codegen/client.yaml -o $(GEN)/client/client.gen.go openapi/admin.yaml
+	go run ./openapi/reference $(GEN)/reference
 
 # Generates into a scratch folder, so that it changes nothing and also notices a file added to gen/ by hand.
 check-generated:

@@ -34,8 +34,8 @@ type object = map[string]any
 
 // readBody lets a login be as large as a SAML response if that is what it carries, which only the body can tell.
 func (s *Server) readBody(request *http.Request, r *route) ([]byte, error) {
-	raw, err := readUpTo(request, max(r.BodyLimit, r.samlLimit))
-	if err != nil || int64(len(raw)) <= r.BodyLimit {
+	raw, err := readUpTo(request, max(r.bodyLimit, r.samlLimit))
+	if err != nil || int64(len(raw)) <= r.bodyLimit {
 		return raw, err
 	}
 	body, _ := parseObject(raw, request.Header.Get(echo.HeaderContentType))

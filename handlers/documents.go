@@ -3,48 +3,38 @@ package handlers
 import (
 	"bytes"
 	"context"
+	"strings"
 	"sync"
 
 	"go.yaml.in/yaml/v3"
 
 	"github.com/spree-auth-go/spree-auth/gen"
-	"github.com/spree-auth-go/spree-auth/handlers/reference"
+	"github.com/spree-auth-go/spree-auth/gen/reference"
 	"github.com/spree-auth-go/spree-auth/openapi"
 )
 
-// documents are made from the spec when first asked for, since most servers never are.
-type documents struct {
-	json func() (map[string]any, error)
-	page func() ([]byte, error)
-}
-
-func newDocuments(spec *openapi.Spec) documents {
-	return documents{
-		json: sync.OnceValues(func() (document map[string]any, err error) {
-			err = yaml.Unmarshal(spec.Source, &document)
-			return document, err
-		}),
-		page: sync.OnceValues(func() ([]byte, error) { return reference.Render(spec) }),
-	}
-}
+// specAsJSON is made when first asked for, since most servers never are.
+var specAsJSON = sync.OnceValues(func() (document map[string]any, err error) {
+	err = yaml.Unmarshal(openapi.YAML, &document)
+	return document, err
+})
 
 // GetSpecYAML implements the operation getSpecYaml.
 func (s *Server) GetSpecYAML(context.Context, gen.GetSpecYAMLRequestObject) (gen.GetSpecYAMLResponseObject, error) {
-	return gen.GetSpecYAML200ApplicationYAMLResponse{Body: bytes.NewReader(s.Spec.Source), ContentLength: int64(len(s.Spec.Source))}, nil
+	return gen.GetSpecYAML200ApplicationYAMLResponse{Body: bytes.NewReader(openapi.YAML), ContentLength: int64(len(openapi.YAML))}, nil
 }
 
 // GetSpecJSON implements the operation getSpecJson.
 func (s *Server) GetSpecJSON(context.Context, gen.GetSpecJSONRequestObject) (gen.GetSpecJSONResponseObject, error) {
-	document, err := s.documents.json()
+	document, err := specAsJSON()
 	return gen.GetSpecJSON200JSONResponse(document), err
 }
 
 // GetReference implements the operation getReference.
 func (s *Server) GetReference(context.Context, gen.GetReferenceRequestObject) (gen.GetReferenceResponseObject, error) {
-	page, err := s.documents.page()
 	return gen.GetReference200TextHTMLResponse{
-		Body:          bytes.NewReader(page),
-		ContentLength: int64(len(page)),
-		Headers:       gen.GetReference200ResponseHeaders{ContentSecurityPolicy: reference.Policy()},
-	}, err
+		Body:          strings.NewReader(reference.Page),
+		ContentLength: int64(len(reference.Page)),
+		Headers:       gen.GetReference200ResponseHeaders{ContentSecurityPolicy: reference.Policy},
+	}, nil
 }

@@ -36,13 +36,13 @@ func (s *Server) guard(next echo.HandlerFunc) echo.HandlerFunc {
 				return err
 			}
 		}
-		if err := checkParameters(c, x.route.Params); err != nil {
+		if err := checkParameters(c, x.route.params); err != nil {
 			return err
 		}
-		if body := x.route.RequestBody; body != nil && body.Value.Content[echo.MIMEApplicationForm] != nil {
+		if x.route.takesForm {
 			err = checkForm(request, raw)
 		} else {
-			err = checkBody(request, x.route.BodySchema(), raw)
+			err = checkBody(request, x.route.bodySchema, raw)
 		}
 		if err != nil {
 			return err

@@ -64,7 +64,7 @@ func (s *Server) observe(routes map[routeKey]*route) echo.MiddlewareFunc {
 			}
 			took, operation := time.Since(start), "other"
 			if x.route != nil {
-				operation = x.route.OperationID
+				operation = x.route.operationID
 			}
 			s.Metrics.Request(operation, c.Response().Status, took)
 			s.logRequest(c, x, took)

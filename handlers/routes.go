@@ -3,8 +3,10 @@ package handlers
 import (
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
 
+	"github.com/getkin/kin-openapi/openapi3"
 	"github.com/labstack/echo/v4"
 
 	"github.com/spree-auth-go/spree-auth/internal/access"
@@ -12,10 +14,15 @@ import (
 	"github.com/spree-auth-go/spree-auth/openapi"
 )
 
-// route is an operation with its policy worked out.
+// route is an operation with its policy worked out. It keeps no more of the spec than a request needs.
 type route struct {
-	*openapi.Operation
-	rule access.Rule
+	operationID string
+	params      []*openapi3.Parameter
+	// bodySchema is nil unless the operation takes JSON.
+	bodySchema *openapi3.Schema
+	takesForm  bool
+	bodyLimit  int64
+	rule       access.Rule
 	// inAPI is false for the probes and documents at the root, which look at no credential.
 	inAPI      bool
 	usesCookie bool
@@ -23,12 +30,16 @@ type route struct {
 	samlLimit int64
 }
 
+func (r *route) hasParam(name string) bool {
+	return slices.ContainsFunc(r.params, func(param *openapi3.Parameter) bool { return param.Name == name })
+}
+
 type routeKey struct{ method, path string }
 
-func (s *Server) routes(generated []*echo.Route) (map[routeKey]*route, error) {
+func (s *Server) routes(spec *openapi.Spec, generated []*echo.Route) (map[routeKey]*route, error) {
 	routes := map[routeKey]*route{}
 	var problems []error
-	for _, op := range s.Spec.Operations {
+	for _, op := range spec.Operations {
 		for _, permission := range []string{op.Permission, op.KeyPermission} {
 			if permission != "" && !access.IsPermission(permission) {
 				problems = append(problems, fmt.Errorf("%s %s: %q is not in the permission catalog", op.Method, op.Path, permission))
@@ -52,9 +63,13 @@ func (s *Server) newRoute(op *openapi.Operation) *route {
 	isLogin := op.OperationID == "login"
 	keyWaived := isLogin && !s.Config.Login.RequireAPIKey
 	r := &route{
-		Operation:  op,
-		inAPI:      op.InAPI(),
-		usesCookie: op.UsesCookie(),
+		operationID: op.OperationID,
+		params:      op.Params,
+		bodySchema:  op.BodySchema(),
+		takesForm:   op.RequestBody != nil && op.RequestBody.Value.Content[echo.MIMEApplicationForm] != nil,
+		bodyLimit:   op.BodyLimit,
+		inAPI:       op.InAPI(),
+		usesCookie:  op.UsesCookie(),
 		rule: access.Rule{
 			Key:           op.Takes(openapi.APIKey),
 			JWT:           op.Takes(openapi.Bearer),

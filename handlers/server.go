@@ -25,7 +25,6 @@ const authPath = openapi.APIPath + "/auth"
 
 // Server holds what the handlers call.
 type Server struct {
-	Spec    *openapi.Spec
 	Config  *config.Config
 	Log     *slog.Logger
 	DB      *models.DB
@@ -37,20 +36,17 @@ type Server struct {
 	// Ring is nil with HS256.
 	Ring        *keyring.Ring
 	Idempotency *idempotency.Keeper
-
-	documents documents
 }
 
 // The compiler names here any operation of the spec that has no handler.
 var _ gen.StrictServerInterface = (*Server)(nil)
 
 // Handler serves the spec. It fails if the generated routes are not exactly the spec's operations.
-func (s *Server) Handler() (http.Handler, error) {
-	s.documents = newDocuments(s.Spec)
+func (s *Server) Handler(spec *openapi.Spec) (http.Handler, error) {
 	router := echo.New()
 	router.HTTPErrorHandler = func(err error, c echo.Context) { s.writeError(c, err) }
 	gen.RegisterHandlers(router, gen.NewStrictHandler(s, nil))
-	routes, err := s.routes(router.Routes())
+	routes, err := s.routes(spec, router.Routes())
 	if err != nil {
 		return nil, err
 	}

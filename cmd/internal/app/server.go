@@ -73,11 +73,11 @@ func (s *Server) build(ctx context.Context, spec *openapi.Spec) error {
 		Passwords: a.passwords(), Invitations: &invite.Links{Config: cfg, Key: a.secret.For("invitations")}, Outbox: a.outbox,
 	}
 	s.handler, err = (&handlers.Server{
-		Spec: spec, Config: cfg, Log: a.Log, DB: a.DB, Staff: a.Staff, SignIn: s.signIn, Ring: a.Ring, Metrics: s.metrics,
+		Config: cfg, Log: a.Log, DB: a.DB, Staff: a.Staff, SignIn: s.signIn, Ring: a.Ring, Metrics: s.metrics,
 		Account:     &account.Service{DB: a.DB, Passwords: a.passwords(), Codes: codes},
 		Gate:        &access.Gate{DB: a.DB, Clock: a.clock, JWTs: jwts, RefreshKey: refreshKey, SpreeKey: secret.Key(cfg.Spree.SecretKeyBase), MFA: cfg.MFA},
 		Idempotency: &idempotency.Keeper{DB: a.DB, Clock: a.clock, Log: a.Log, Key: a.secret.For("idempotency")},
-	}).Handler()
+	}).Handler(spec)
 	return err
 }
 

@@ -1,5 +1,4 @@
-// Package reference renders the spec as one readable page. It is not part of the offered Go API.
-package reference
+package main
 
 import (
 	"bytes"
@@ -9,6 +8,7 @@ import (
 	"fmt"
 	"html/template"
 	"path"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -25,14 +25,16 @@ var (
 	style string
 )
 
-// Policy is the page's Content-Security-Policy.
-func Policy() string {
+// indentation is the template's own, which its loops would repeat thousands of times.
+var indentation = regexp.MustCompile(`\n\s+`)
+
+// policy is the page's Content-Security-Policy.
+func policy() string {
 	sum := sha256.Sum256([]byte(style))
 	return "default-src 'none'; img-src data:; style-src 'sha256-" + base64.StdEncoding.EncodeToString(sum[:]) + "'; frame-ancestors 'none'"
 }
 
-// Render returns the page.
-func Render(spec *openapi.Spec) ([]byte, error) {
+func render(spec *openapi.Spec) ([]byte, error) {
 	page, err := template.New("").Funcs(template.FuncMap{
 		"style":    func() template.CSS { return template.CSS(style) }, //nolint:gosec // our own file
 		"markdown": markdown,
@@ -41,7 +43,7 @@ func Render(spec *openapi.Spec) ([]byte, error) {
 		"has":      slices.Contains[[]string],
 		"facts":    facts,
 		"isOpen":   openapi.IsOpen,
-	}).Parse(layout)
+	}).Parse(indentation.ReplaceAllString(layout, "\n"))
 	if err != nil {
 		return nil, err
 	}
