@@ -19,7 +19,8 @@ func tuneRuntime(ctx context.Context, a *app.App) {
 		go spareProcessors(ctx, a)
 	}
 	if os.Getenv("GOGC") == "" && os.Getenv("GOMEMLIMIT") == "" {
-		go paceCollector(ctx, int64(76+24*a.Config.Passwords.Workers)*mebibyte)
+		// A worker's 19 MiB, and half again for those that the pool holds for other processors.
+		go paceCollector(ctx, int64(60+28*a.Config.Passwords.Workers)*mebibyte)
 	}
 }
 
@@ -47,21 +48,26 @@ func spareProcessors(ctx context.Context, a *app.App) {
 	}
 }
 
-// paceCollector keeps argon2id's garbage under a limit, which rises with what is really in use and so cannot starve
-// the server. After the start or a burst it gives free memory back, which Go would take minutes to do.
+// paceCollector lets the heap grow up to a limit, which rises with what is really in use and so cannot starve the
+// server. After the start or a burst it gives free memory back, which Go would take minutes to do.
 func paceCollector(ctx context.Context, leastLimit int64) {
-	// The heap is a few megabytes, and would be collected many times a second. This is never touched, so it takes no memory.
-	ballast := make([]byte, 12*mebibyte)
-	defer runtime.KeepAlive(ballast)
+	const lookEvery, releaseAfter = 2 * time.Second, 20 * time.Second
+	// Without a hash the heap is a few megabytes, and would be collected many times a second.
+	debug.SetGCPercent(400)
 	samples := []metrics.Sample{{Name: "/gc/heap/live:bytes"}, {Name: "/memory/classes/heap/stacks:bytes"}, {Name: "/gc/heap/allocs:bytes"}}
 	var before, atRelease uint64
-	for ; ctx.Err() == nil; time.Sleep(2 * time.Second) {
+	var busyAt time.Time
+	for ; ctx.Err() == nil; time.Sleep(lookEvery) {
 		metrics.Read(samples)
 		inUse, allocated := samples[0].Value.Uint64()+samples[1].Value.Uint64(), samples[2].Value.Uint64()
 		debug.SetMemoryLimit(max(leastLimit, int64(inUse)*5/4))
-		if quiet := before == 0 || allocated-before < mebibyte; quiet && allocated-atRelease > 4*mebibyte {
+		if before > 0 && allocated-before > mebibyte {
+			busyAt = time.Now()
+		}
+		if time.Since(busyAt) > releaseAfter && allocated-atRelease > mebibyte/4 {
+			runtime.GC() // it takes two collections to empty a sync.Pool, such as argon2id's
 			debug.FreeOSMemory()
-			atRelease = allocated
+			busyAt, atRelease = time.Now(), allocated
 		}
 		before = allocated
 	}

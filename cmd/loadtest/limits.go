@@ -11,6 +11,7 @@ import (
 	"strings"
 	"time"
 
+	reusing "github.com/minio/argon2"
 	"golang.org/x/crypto/argon2"
 	"golang.org/x/crypto/bcrypt"
 
@@ -19,16 +20,34 @@ import (
 
 const bcryptCost = 10
 
-// hashAlone is how many hashes a second the machine computes when it does nothing else.
-func (b *bench) hashAlone(algorithm string, duration time.Duration) (result, error) {
-	return loop(b.ctx, make([]struct{}, runtime.NumCPU()), duration, func(struct{}) (err error) {
-		if algorithm == "bcrypt" {
-			_, err = bcrypt.GenerateFromPassword([]byte(password), bcryptCost)
-		} else {
-			argon2.IDKey([]byte(password), make([]byte, 16), 2, 19456, 1, 32)
-		}
+// hash is a password hash with nothing around it: the limit of logins.
+type hash struct {
+	name    string
+	compute func() error
+}
+
+var (
+	bcryptAlone = hash{"hash alone", func() error {
+		_, err := bcrypt.GenerateFromPassword([]byte(password), bcryptCost)
 		return err
-	})
+	}}
+	argonAlone = hash{"hash alone, by x/crypto", func() error {
+		argon2.IDKey([]byte(password), make([]byte, 16), 2, 19456, 1, 32)
+		return nil
+	}}
+	reusingArgon      = reusing.NewIDKey(2, 19456, 1)
+	reusingArgonAlone = hash{"hash alone, reusing its memory as the server does", func() error {
+		reusingArgon([]byte(password), make([]byte, 16), nil, nil, 32)
+		return nil
+	}}
+)
+
+// hashAlone is how many hashes a second the machine computes when it does nothing else.
+func (b *bench) hashAlone(h hash, duration time.Duration) (result, error) {
+	// One hash's pooled memory would let the next one's garbage pile up. It takes two collections to empty a pool.
+	runtime.GC()
+	runtime.GC()
+	return loop(b.ctx, make([]struct{}, runtime.NumCPU()), duration, func(struct{}) error { return h.compute() })
 }
 
 var tps = regexp.MustCompile(`tps = ([\d.]+)`)

@@ -17,7 +17,8 @@ const (
 )
 
 func (b *bench) run() (err error) {
-	fmt.Printf("%d cores, %d connections, %v for each figure in %d turns\n", runtime.NumCPU(), b.clients, b.duration, turns)
+	fmt.Printf("%d cores, %d connections, %v for each figure in %d turns, and %d times that for logins beside their hash\n",
+		runtime.NumCPU(), b.clients, b.duration, turns, loginStretch)
 	if b.includes("compare") {
 		accounts := b.clients + floodClients
 		err = b.withServers(b.compare,
@@ -42,7 +43,7 @@ func (b *bench) run() (err error) {
 func show(name string, value, limit float64, limitName string) {
 	fmt.Printf("  %-32s %9.1f", name, value)
 	if limit > 0 {
-		fmt.Printf("   %3.0f%% of %.1f (%s)", 100*value/limit, limit, limitName)
+		fmt.Printf("   %5.1f%% of %.1f (%s)", 100*value/limit, limit, limitName)
 	}
 	fmt.Println()
 }
@@ -62,7 +63,7 @@ func (b *bench) compare(ours []*service) error {
 	if err != nil {
 		return err
 	}
-	if err := b.measureInTurns(services, "bcrypt", true); err != nil {
+	if err := b.measureInTurns(services, true, bcryptAlone); err != nil {
 		return err
 	}
 	for _, s := range services {
@@ -75,7 +76,7 @@ func (b *bench) compare(ours []*service) error {
 			updates, selects = 0, 0
 		}
 		fmt.Printf("\n%s, bcrypt %d\n", s.name, bcryptCost)
-		show("logins/s", s.logins, s.hashes, "hash alone")
+		show("logins/s", s.logins, s.hashes[0], bcryptAlone.name)
 		if s.rotations > 0 {
 			show("rotations/s", s.rotations, updates, "pgbench update")
 		}
@@ -113,7 +114,7 @@ func (b *bench) p99InFlood(s *service) (time.Duration, error) {
 
 func (b *bench) argon(services []*service) error {
 	s := services[0]
-	if err := b.measureInTurns(services, "argon2id", false); err != nil {
+	if err := b.measureInTurns(services, false, argonAlone, reusingArgonAlone); err != nil {
 		return err
 	}
 	mob, err := b.connect(s, 0, mobClients, false)
@@ -123,7 +124,8 @@ func (b *bench) argon(services []*service) error {
 	defer disconnect(mob)
 	flooded, err := loop(b.ctx, mob, b.duration, s.driver.login)
 	fmt.Printf("\n%s\n", s.name)
-	show("logins/s", s.logins, s.hashes, "hash alone")
+	show("logins/s", s.logins, s.hashes[0], argonAlone.name)
+	show("", s.logins, s.hashes[1], reusingArgonAlone.name)
 	show("logins/s from 1,000 clients", flooded.perSecond, 0, "")
 	show("  503s among them", float64(flooded.busy), 0, "")
 	show("memory at peak, MiB", memory(s.pid, "VmHWM"), 0, "")
@@ -131,7 +133,7 @@ func (b *bench) argon(services []*service) error {
 }
 
 func (b *bench) scale(services []*service) error {
-	if err := b.measureInTurns(services, "", true); err != nil {
+	if err := b.measureInTurns(services, true); err != nil {
 		return err
 	}
 	large, small := services[0], services[1]

@@ -3,6 +3,7 @@ package main
 import (
 	"errors"
 	"runtime"
+	"time"
 
 	"golang.org/x/sync/errgroup"
 )
@@ -17,16 +18,26 @@ type service struct {
 	prefix  string
 	clients []*client
 
-	// Each is a rate per second. hashes is that of the hash alone, measured beside logins.
-	logins, hashes, rotations, reads float64
+	// Each is a rate per second. hashes are those of the limits, measured beside logins.
+	logins, rotations, reads float64
+	hashes                   []float64
 }
 
 // turns is how many pieces a figure is measured in. A shared machine's speed drifts, so whatever is compared takes turns.
-const turns = 5
+const turns = 10
 
-// measureInTurns measures logins, the hash alone unless algorithm is empty, and if sessions is set, the other two rates.
-func (b *bench) measureInTurns(services []*service, algorithm string, sessions bool) (err error) {
+// loginStretch makes logins run longer than the rest. A piece ends with one core waiting for the other's last hash,
+// which in a short piece is a loss that a running server does not have.
+const loginStretch = 5
+
+// measureInTurns measures logins beside each of the limits, and if sessions is set, the other two rates.
+func (b *bench) measureInTurns(services []*service, sessions bool, limits ...hash) (err error) {
+	piece, loginPiece := b.duration/turns, b.duration/turns
+	if len(limits) > 0 {
+		loginPiece *= loginStretch
+	}
 	for _, s := range services {
+		s.hashes = make([]float64, len(limits))
 		if s.clients, err = b.connect(s, 0, b.clients, true); err != nil {
 			return err
 		}
@@ -34,25 +45,25 @@ func (b *bench) measureInTurns(services []*service, algorithm string, sessions b
 	add := func(total *float64, r result, failure error) {
 		*total, err = *total+r.perSecond/turns, errors.Join(err, failure)
 	}
-	rate := func(total *float64, s *service, step func(*client) error) {
-		r, failure := loop(b.ctx, s.clients, b.duration/turns, step)
+	rate := func(total *float64, s *service, piece time.Duration, step func(*client) error) {
+		r, failure := loop(b.ctx, s.clients, piece, step)
 		add(total, r, failure)
 	}
 	for turn := 0; turn < turns && err == nil; turn++ {
 		for _, s := range services {
-			if algorithm != "" {
-				r, failure := b.hashAlone(algorithm, b.duration/turns)
-				add(&s.hashes, r, failure)
+			for i, limit := range limits {
+				r, failure := b.hashAlone(limit, loginPiece)
+				add(&s.hashes[i], r, failure)
 			}
-			rate(&s.logins, s, s.driver.login)
+			rate(&s.logins, s, loginPiece, s.driver.login)
 		}
 		for _, s := range services {
 			if rotating, rotates := s.driver.(rotator); rotates && sessions {
-				rate(&s.rotations, s, rotating.refresh)
+				rate(&s.rotations, s, piece, rotating.refresh)
 			}
 		}
 		for i := 0; sessions && i < len(services); i++ {
-			rate(&services[i].reads, services[i], services[i].driver.currentUser)
+			rate(&services[i].reads, services[i], piece, services[i].driver.currentUser)
 		}
 	}
 	return err

@@ -5,11 +5,10 @@ import (
 	"crypto/subtle"
 	"encoding/base64"
 	"regexp"
-	"runtime"
 	"strconv"
 	"strings"
 
-	"golang.org/x/crypto/argon2"
+	"github.com/minio/argon2"
 	"golang.org/x/crypto/bcrypt"
 	"golang.org/x/text/unicode/norm"
 
@@ -23,8 +22,6 @@ const (
 	argonKeySize   = 32
 	// argonPrefix names the only parameters that are written or read, so every argon2id hash costs the same.
 	argonPrefix = "$argon2id$v=19$m=19456,t=2,p=1$"
-
-	floodQueue = 32
 
 	bcryptMaxBytes = 72
 	// ownSuffix marks a bcrypt hash made here: of the whole password, with its accents composed and no pepper.
@@ -119,15 +116,14 @@ func (h *Hasher) burn(cost int) {
 	_, _ = h.newBcryptHash("level", cost) // fails only on a cost that bcryptCost refuses
 }
 
+// argon2id is MinIO's copy of x/crypto's code, which wipes its 19 MiB after a hash and uses them again. x/crypto leaves
+// them to the collector, which costs a tenth of the logins. A test holds the two to the same results.
+var argon2id = argon2.NewIDKey(argonPasses, argonMemoryKiB, 1)
+
 // argon composes accents first, because keyboards differ in how they send them.
 func (h *Hasher) argon(password string, salt []byte) []byte {
 	h.argonHashes.Add(1)
-	// The library takes a new 19 MiB for each hash. In a flood, memory matters more than the last bit of speed, and
-	// collecting it at once lets the next hash reuse the same pages.
-	if h.Queued() > floodQueue {
-		defer runtime.GC()
-	}
-	return argon2.IDKey([]byte(norm.NFC.String(password)), salt, argonPasses, argonMemoryKiB, 1, argonKeySize)
+	return argon2id([]byte(norm.NFC.String(password)), salt, nil, nil, argonKeySize)
 }
 
 func (h *Hasher) newArgonHash(password string) string {
