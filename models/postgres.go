@@ -66,8 +66,14 @@ func PostgresConfig(ctx context.Context, address string) (*pgx.ConnConfig, error
 		return nil, err
 	}
 	// A pooler invents the process id of its greeting. Behind one, a prepared statement may not outlive its transaction.
-	if backend != conn.PgConn().PID() && config.DefaultQueryExecMode == pgx.QueryExecModeCacheStatement {
+	pooled := backend != conn.PgConn().PID()
+	if pooled && config.DefaultQueryExecMode == pgx.QueryExecModeCacheStatement {
 		config.DefaultQueryExecMode = pgx.QueryExecModeExec
+	}
+	// The default is for spinning disks, and has every request read a table of a thousand sessions whole.
+	// A pooler would refuse the setting.
+	if !pooled && config.RuntimeParams["random_page_cost"] == "" {
+		config.RuntimeParams["random_page_cost"] = "1.1"
 	}
 	return config, nil
 }
