@@ -106,7 +106,7 @@ func (db *DB) Ping(ctx context.Context) error {
 	})
 }
 
-// Tx runs queries, inside a transaction when it comes from Write.
+// Tx runs queries, inside a transaction when it comes from Write. One from WriteTogether can only write.
 type Tx struct {
 	orm      *gorm.DB
 	postgres bool

@@ -20,7 +20,7 @@ func (db *DB) openPostgres(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	connections := stdlib.OpenDB(*config, stdlib.OptionAfterConnect(readTimesAsUTC))
+	connections := stdlib.OpenDB(*config, stdlib.OptionAfterConnect(setUpConnection))
 	connections.SetMaxOpenConns(db.options.PoolSize)
 	connections.SetMaxIdleConns(db.options.PoolSize)
 	connections.SetConnMaxIdleTime(5 * time.Minute)
@@ -66,23 +66,23 @@ func PostgresConfig(ctx context.Context, address string) (*pgx.ConnConfig, error
 		return nil, err
 	}
 	// A pooler invents the process id of its greeting. Behind one, a prepared statement may not outlive its transaction.
-	pooled := backend != conn.PgConn().PID()
-	if pooled && config.DefaultQueryExecMode == pgx.QueryExecModeCacheStatement {
+	if backend != conn.PgConn().PID() && config.DefaultQueryExecMode == pgx.QueryExecModeCacheStatement {
 		config.DefaultQueryExecMode = pgx.QueryExecModeExec
-	}
-	// The default is for spinning disks, and has every request read a table of a thousand sessions whole.
-	// A pooler would refuse the setting.
-	if !pooled && config.RuntimeParams["random_page_cost"] == "" {
-		config.RuntimeParams["random_page_cost"] = "1.1"
 	}
 	return config, nil
 }
 
-func readTimesAsUTC(_ context.Context, conn *pgx.Conn) error {
+func setUpConnection(ctx context.Context, conn *pgx.Conn) error {
 	conn.TypeMap().RegisterType(&pgtype.Type{
 		Name: "timestamptz", OID: pgtype.TimestamptzOID, Codec: &pgtype.TimestamptzCodec{ScanLocation: time.UTC},
 	})
-	return nil
+	// Behind a pooler, a setting would pass to its other clients.
+	if conn.Config().DefaultQueryExecMode != pgx.QueryExecModeCacheStatement {
+		return nil
+	}
+	// The default is for spinning disks, and has every request read a table of a thousand sessions whole.
+	_, err := conn.Exec(ctx, "SELECT set_config(name, '1.1', FALSE) FROM pg_settings WHERE name = 'random_page_cost' AND source = 'default'")
+	return err
 }
 
 // lockPostgresSchema takes a lock that ends with its transaction, so that it survives a pooler. It polls, so that

@@ -5,6 +5,7 @@ import (
 	"database/sql"
 
 	"github.com/jackc/pgx/v5"
+	"github.com/jackc/pgx/v5/pgconn"
 	"github.com/jackc/pgx/v5/stdlib"
 )
 
@@ -58,17 +59,23 @@ func postgresStatement(connections *sql.DB, text string) statement {
 	}
 }
 
+// withPgx moves on from a connection that was found dead before anything was sent, as database/sql would.
 func withPgx(ctx context.Context, connections *sql.DB, use func(*pgx.Conn) error) error {
-	conn, err := connections.Conn(ctx)
-	if err != nil {
-		return err
+	for tries := 0; ; tries++ {
+		conn, err := connections.Conn(ctx)
+		if err != nil {
+			return err
+		}
+		err = conn.Raw(func(raw any) error { return use(raw.(*stdlib.Conn).Conn()) })
+		_ = conn.Close() // only returns it to the pool
+		if !pgconn.SafeToRetry(err) || tries == connections.Stats().MaxOpenConnections {
+			return err
+		}
 	}
-	defer conn.Close()
-	return conn.Raw(func(raw any) error { return use(raw.(*stdlib.Conn).Conn()) })
 }
 
 func sqliteStatement(ctx context.Context, connections *sql.DB, text string) (statement, error) {
-	prepared, err := connections.PrepareContext(ctx, text) //nolint:sqlclosecheck // it lasts as long as the pool
+	prepared, err := connections.PrepareContext(ctx, text) // it lasts as long as the pool
 	return func(ctx context.Context, args, columns []any, each func()) error {
 		rows, err := prepared.QueryContext(ctx, args...)
 		if err != nil {

@@ -18,8 +18,6 @@ var YAML []byte
 
 // Spec is a parsed document whose operations all have an access rule.
 type Spec struct {
-	// Source is the file that was parsed.
-	Source   []byte
 	Document *openapi3.T
 	// Operations are ordered by path, then method.
 	Operations []*Operation
@@ -34,7 +32,7 @@ func Parse(source []byte) (*Spec, error) {
 	if err != nil {
 		return nil, fmt.Errorf("read the OpenAPI spec: %w", err)
 	}
-	spec := &Spec{Source: source, Document: document}
+	spec := &Spec{Document: document}
 	var problems []error
 	paths := document.Paths.Map()
 	for _, path := range slices.Sorted(maps.Keys(paths)) {

@@ -20,7 +20,7 @@ import (
 
 const prefix = "spree_auth_"
 
-var durationBuckets = []float64{0.001, 0.003, 0.01, 0.03, 0.1, 0.3, 1, 3, 10}
+var durationBuckets = metrics.ExponentialBuckets(0.001, 3, 9)
 
 // Metrics counts what happens. No label holds anything that a client chose.
 type Metrics struct {

@@ -56,7 +56,12 @@ type question func(ctx context.Context) (strategies.Identity, error)
 func (s *Service) passwordLogin(ctx context.Context, ask question, fields strategies.Fields, storeID int64) (grant *Grant, err error) {
 	checked := &models.Account{}
 	if _, err = ask(context.WithValue(ctx, checkedKey{}, checked)); err == nil {
-		grant, err = s.Finish(ctx, Proof{Provider: strategies.Email, OTP: fields.String("otp"), StoreID: storeID, Account: checked})
+		proof := Proof{Provider: strategies.Email, OTP: fields.String("otp"), StoreID: storeID, Account: checked}
+		if checked.TOTPEnabled {
+			// No code may be asked for, or spent, on an account that has changed since.
+			proof.Claim = func(tx *models.Tx) (*models.User, error) { return lockChecked(tx, checked) }
+		}
+		grant, err = s.Finish(ctx, proof)
 	}
 	return grant, s.recordOutcome(ctx, strategies.Email, fields.String("email"), storeID, err)
 }

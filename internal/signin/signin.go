@@ -60,7 +60,7 @@ type Proof struct {
 	Provider string
 	// StoreID is the store of the session, or zero for the user's usual one.
 	StoreID int64
-	// Claim finds the user. A way in that has read their account already, and has nothing to spend, gives that instead.
+	// Claim finds the user. Without one, Account is taken as it was read, which suits a way in that spends nothing.
 	Claim   Claim
 	Account *models.Account
 	// OTP is the code of a second factor, which every way in by password needs if the account has one.

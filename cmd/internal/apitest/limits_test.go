@@ -59,7 +59,7 @@ func TestParallelGuessesPastTheLimitAreNotEvenHashed(t *testing.T) {
 }
 
 func TestARightGuessIsNotToldOnceOthersHaveReachedTheLimit(t *testing.T) {
-	onBoth(t, func(t *testing.T, w *world) {
+	onBoth(t, func(_ *testing.T, w *world) {
 		finish := w.heldLogin()
 		for replica, guesses := w.serve().keyed(), 0; guesses < 5; guesses++ {
 			replica.login(ann, wrongPassword).expect(401)

@@ -35,6 +35,16 @@ func TestALoginDoesNotOutliveAChangeToTheAccountDuringItsHash(t *testing.T) {
 	}, "passwords.workers=1")
 }
 
+func TestNoCodeIsAskedForOnceThePasswordHasChanged(t *testing.T) {
+	onBoth(t, func(_ *testing.T, w *world) {
+		w.enrol(ann)
+		w.heldLogin()().refused(401, "mfa_required")
+		finish := w.heldLogin()
+		w.exec("UPDATE admin_users SET password_version = password_version + 1")
+		finish().refused(401, "authentication_failed")
+	}, "passwords.workers=1")
+}
+
 func TestALoginWaitsForAPasswordChangeThatIsUnderWay(t *testing.T) {
 	t.Parallel()
 	w := newWorld(t, "postgres").seed().serve() // SQLite has one writer, so there it cannot do otherwise

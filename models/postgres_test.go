@@ -1,0 +1,49 @@
+package models
+
+import (
+	"net"
+	"testing"
+
+	"github.com/jackc/pgx/v5"
+
+	"github.com/spree-auth-go/spree-auth/internal/testdb"
+)
+
+func TestPostgresConnections(t *testing.T) {
+	if testdb.Binary("postgres") == "" && !testdb.Required() {
+		t.Skip("this needs a PostgreSQL with its default settings, and its server is not installed")
+	}
+	cluster, err := testdb.NewCluster(t.Context(), "fsync=off")
+	check := func(t *testing.T, err error) {
+		t.Helper()
+		if err != nil {
+			t.Fatal(err)
+		}
+	}
+	check(t, err)
+	defer func() { check(t, cluster.Remove()) }()
+	open := func(t *testing.T, options string) *DB {
+		db, err := Open(t.Context(), Options{PostgresURL: cluster.URL + options, PoolSize: 2})
+		check(t, err)
+		t.Cleanup(func() { _ = db.Close() })
+		return db
+	}
+
+	t.Run("prefer indexes unless the operator has chosen", func(t *testing.T) {
+		for options, want := range map[string]string{"": "1.1", "&options=-crandom_page_cost%3D2": "2", "&default_query_exec_mode=exec": "4"} {
+			var got string
+			check(t, open(t, options).reader.sql.QueryRowContext(t.Context(), "SHOW random_page_cost").Scan(&got))
+			if got != want {
+				t.Errorf("with %q, random_page_cost is %s, want %s", options, got, want)
+			}
+		}
+	})
+	t.Run("are replaced if they cannot be written to", func(t *testing.T) {
+		db := open(t, "")
+		_, err := db.LiveKey(t.Context(), KeyDigests{})
+		check(t, err)
+		check(t, withPgx(t.Context(), db.reader.sql, func(conn *pgx.Conn) error { return conn.PgConn().Conn().(*net.TCPConn).CloseWrite() }))
+		_, err = db.LiveKey(t.Context(), KeyDigests{})
+		check(t, err)
+	})
+}
