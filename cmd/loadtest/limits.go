@@ -44,6 +44,7 @@ var (
 
 // hashAlone is how many hashes a second the machine computes when it does nothing else.
 func (b *bench) hashAlone(h hash, duration time.Duration) (result, error) {
+	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(runtime.NumCPU()))
 	// One hash's pooled memory would let the next one's garbage pile up. It takes two collections to empty a pool.
 	runtime.GC()
 	runtime.GC()

@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"os"
 	"os/signal"
+	"runtime"
 	"slices"
 	"strings"
 	"time"
@@ -37,6 +38,8 @@ func main() {
 	b.parts = strings.Split(*parts, ",")
 	b.peers = slices.DeleteFunc(b.peers, func(peer *service) bool { return peer.url == "" })
 
+	// More threads than the load needs would spend the servers' CPU on waking each other.
+	runtime.GOMAXPROCS(max(runtime.NumCPU()/2, 1))
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt)
 	b.ctx = ctx
 	err := b.run()

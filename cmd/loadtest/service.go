@@ -57,13 +57,13 @@ func (b *bench) measureInTurns(services []*service, sessions bool, limits ...has
 			}
 			rate(&s.logins, s, loginPiece, s.driver.login)
 		}
-		for _, s := range services {
-			if rotating, rotates := s.driver.(rotator); rotates && sessions {
+		// A service's reads follow its own rotations, so that what its database still has to write falls on no other.
+		for i := 0; sessions && i < len(services); i++ {
+			s := services[i]
+			if rotating, rotates := s.driver.(rotator); rotates {
 				rate(&s.rotations, s, piece, rotating.refresh)
 			}
-		}
-		for i := 0; sessions && i < len(services); i++ {
-			rate(&services[i].reads, services[i], piece, services[i].driver.currentUser)
+			rate(&s.reads, s, piece, s.driver.currentUser)
 		}
 	}
 	return err
