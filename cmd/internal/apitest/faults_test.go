@@ -125,6 +125,12 @@ func (c *crowd) goOn() {
 
 func (c *crowd) checkNothingWasLost() {
 	c.goOn()
+	// Steps that are spread evenly take no client as far as its first logout.
+	eventually(c.w.t, "a client has signed out", func() bool {
+		c.mutex.Lock()
+		defer c.mutex.Unlock()
+		return len(c.endedCookies) > 0 || c.stop.Load()
+	})
 	c.disperse()
 	if len(c.endedCookies) == 0 || len(c.revokedKeys) == 0 {
 		c.w.t.Error("the load ended no session or revoked no key")
