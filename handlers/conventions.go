@@ -23,10 +23,10 @@ func (s *Server) conventions(next echo.HandlerFunc) echo.HandlerFunc {
 		if x.route == nil {
 			return next(c)
 		}
-		if key := c.Request().Header.Get(headerIdempotencyKey); key != "" && x.route.hasParam(headerIdempotencyKey) {
+		if key := c.Request().Header.Get(headerIdempotencyKey); key != "" && x.route.takesIdempotencyKey {
 			return s.once(c, x, key, next)
 		}
-		if x.route.hasParam("fields") && c.QueryParam("fields") != "" {
+		if x.route.takesFields && c.QueryParam("fields") != "" {
 			return s.sparse(c, next)
 		}
 		return next(c)

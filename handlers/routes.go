@@ -3,7 +3,6 @@ package handlers
 import (
 	"errors"
 	"fmt"
-	"slices"
 	"strings"
 
 	"github.com/getkin/kin-openapi/openapi3"
@@ -26,12 +25,10 @@ type route struct {
 	// inAPI is false for the probes and documents at the root, which look at no credential.
 	inAPI      bool
 	usesCookie bool
+	// These say which of the conventions the operation declares.
+	takesIdempotencyKey, takesFields bool
 	// samlLimit is the body limit of a SAML login, on the route that takes one.
 	samlLimit int64
-}
-
-func (r *route) hasParam(name string) bool {
-	return slices.ContainsFunc(r.params, func(param *openapi3.Parameter) bool { return param.Name == name })
 }
 
 type routeKey struct{ method, path string }
@@ -63,13 +60,15 @@ func (s *Server) newRoute(op *openapi.Operation) *route {
 	isLogin := op.OperationID == "login"
 	keyWaived := isLogin && !s.Config.Login.RequireAPIKey
 	r := &route{
-		operationID: op.OperationID,
-		params:      op.Params,
-		bodySchema:  op.BodySchema(),
-		takesForm:   op.RequestBody != nil && op.RequestBody.Value.Content[echo.MIMEApplicationForm] != nil,
-		bodyLimit:   op.BodyLimit,
-		inAPI:       op.InAPI(),
-		usesCookie:  op.UsesCookie(),
+		operationID:         op.OperationID,
+		params:              op.Params,
+		bodySchema:          op.BodySchema(),
+		takesForm:           op.RequestBody != nil && op.RequestBody.Value.Content[echo.MIMEApplicationForm] != nil,
+		bodyLimit:           op.BodyLimit,
+		inAPI:               op.InAPI(),
+		usesCookie:          op.UsesCookie(),
+		takesIdempotencyKey: op.HasParam(headerIdempotencyKey),
+		takesFields:         op.HasParam("fields"),
 		rule: access.Rule{
 			Key:           op.Takes(openapi.APIKey),
 			JWT:           op.Takes(openapi.Bearer),

@@ -132,23 +132,27 @@ func (s *Service) finish(ctx context.Context, proof Proof, codeCheckedFor int64)
 
 // admitted returns the account of a proof, unless it is disabled or its second factor is yet to be checked.
 func admitted(tx *models.Tx, proof Proof, codeCheckedFor int64) (*models.Account, error) {
-	account := proof.Account
-	if proof.Claim != nil {
-		user, err := proof.Claim(tx)
-		if err != nil {
-			return nil, err
-		}
-		if account, err = tx.Account(user); err != nil {
-			return nil, err
-		}
+	if proof.Claim == nil {
+		return proof.Account, checkUser(&proof.Account.User, proof.Provider, codeCheckedFor)
 	}
-	if account.DisabledAt != nil {
-		return nil, refusalOf(proof.Provider).Because(errors.New("the account is disabled"))
+	user, err := proof.Claim(tx)
+	if err == nil {
+		err = checkUser(user, proof.Provider, codeCheckedFor)
 	}
-	if proof.Provider == strategies.Email && account.TOTPEnabled && account.ID != codeCheckedFor {
-		return nil, codeNeeded{account.ID}
+	if err != nil {
+		return nil, err
 	}
-	return account, nil
+	return tx.Account(user)
+}
+
+func checkUser(user *models.User, provider string, codeCheckedFor int64) error {
+	if user.DisabledAt != nil {
+		return refusalOf(provider).Because(errors.New("the account is disabled"))
+	}
+	if provider == strategies.Email && user.TOTPEnabled && user.ID != codeCheckedFor {
+		return codeNeeded{user.ID}
+	}
+	return nil
 }
 
 func (s *Service) newSession(ctx context.Context, tx *models.Tx, account *models.Account, proof Proof) (*models.Session, error) {
