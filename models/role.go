@@ -51,13 +51,18 @@ func (tx *Tx) RoleByName(storeID int64, name string) (*Role, error) {
 
 var RoleAttributes = attributes(ids.Role, listing.Attributes{"name": {Column: "name", Folded: "name_key"}})
 
-func (tx *Tx) roles(storeID int64) *gorm.DB {
+func (tx *Tx) countedRoles(storeID int64) *gorm.DB {
 	return tx.orm.Model(&Role{}).Where("store_id = ?", storeID).
 		Select("*, (SELECT count(*) FROM assignments a WHERE a.role_id = roles.id) AS users_count")
 }
 
 func (tx *Tx) Role(storeID, id int64) (*Role, error) {
-	return first[Role](tx.roles(storeID).Where("id = ?", id))
+	return first[Role](tx.orm.Where("store_id = ? AND id = ?", storeID, id))
+}
+
+// CountedRole is Role with its UsersCount, which costs a look at every holder.
+func (tx *Tx) CountedRole(storeID, id int64) (*Role, error) {
+	return first[Role](tx.countedRoles(storeID).Where("id = ?", id))
 }
 
 func (tx *Tx) RolesByID(storeID int64, roleIDs []int64) ([]Role, error) {
@@ -80,7 +85,7 @@ func (tx *Tx) RolesHeldWith(role *Role) ([]Role, error) {
 }
 
 func (tx *Tx) Roles(storeID int64, query listing.Query) (listing.Page[Role], error) {
-	return list[Role](tx, tx.roles(storeID), storeID, query)
+	return list[Role](tx, tx.countedRoles(storeID), storeID, query)
 }
 
 func (tx *Tx) DeleteRole(role *Role) error { return tx.orm.Delete(role).Error }
@@ -97,18 +102,14 @@ func (tx *Tx) Assign(assignments ...Assignment) error {
 	return createAll(tx, assignments, clause.OnConflict{UpdateAll: true})
 }
 
-// UnassignAll takes one role from any number of users.
-func (tx *Tx) UnassignAll(roleID int64, userIDs []int64) error {
+// Unassign takes one role from any number of users.
+func (tx *Tx) Unassign(roleID int64, userIDs ...int64) error {
 	for batch := range slices.Chunk(userIDs, batchSize) {
 		if err := tx.orm.Where("role_id = ? AND user_id IN ?", roleID, batch).Delete(&Assignment{}).Error; err != nil {
 			return err
 		}
 	}
 	return nil
-}
-
-func (tx *Tx) Unassign(userID, roleID int64) error {
-	return tx.orm.Where("user_id = ? AND role_id = ?", userID, roleID).Delete(&Assignment{}).Error
 }
 
 // FirstAdmin is the enabled admin of a store whose account is the oldest, or nil.

@@ -76,7 +76,7 @@ func (m *Mapping) Apply() error {
 	e := m.edits
 	m.edits = edits{}
 	for roleID, userIDs := range e.taken {
-		if err := m.Tx.UnassignAll(roleID, userIDs); err != nil {
+		if err := m.Tx.Unassign(roleID, userIDs...); err != nil {
 			return err
 		}
 	}

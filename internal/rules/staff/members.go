@@ -179,7 +179,7 @@ func (c change) grant(user *models.User, role *models.Role) error {
 }
 
 func (c change) revoke(user *models.User, roleID int64, roleName string) error {
-	if err := c.Unassign(user.ID, roleID); err != nil {
+	if err := c.Unassign(roleID, user.ID); err != nil {
 		return err
 	}
 	return c.Record("staff.role_revoked", audit.User(user), roleName)

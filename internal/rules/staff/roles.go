@@ -24,7 +24,7 @@ type RoleChange struct {
 }
 
 func Role(tx *models.Tx, caller *access.Caller, id string) (*models.Role, error) {
-	return access.Find(tx.Role, caller, ids.Role, id, "Role")
+	return access.Find(tx.CountedRole, caller, ids.Role, id, "Role")
 }
 
 func (s *Service) CreateRole(ctx context.Context, caller *access.Caller, request RoleChange) (*models.Role, error) {
