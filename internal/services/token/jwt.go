@@ -44,9 +44,9 @@ type claims struct {
 	Issuer    string `json:"iss"`
 	Audience  string `json:"aud"`
 	ExpiresAt int64  `json:"exp"`
-	IssuedAt  int64  `json:"iat"`
-	Subject   string `json:"sub"`
-	SessionID string `json:"sid"`
+	IssuedAt  int64  `json:"iat,omitempty"`
+	Subject   string `json:"sub,omitempty"`
+	SessionID string `json:"sid,omitempty"`
 }
 
 func (c *claims) GetExpirationTime() (*jwt.NumericDate, error) {
@@ -122,8 +122,8 @@ func (j *JWTs) Issue(subject Subject, audience Audience) (string, error) {
 
 // ForRails returns a JWT in the one form that Rails takes. It has no sid, so it opens nothing here.
 func ForRails(key SharedKey, userID int64, expires time.Time) (string, error) {
-	return key.Sign(jwt.NewWithClaims(key.Method(), jwt.MapClaims{
-		"user_id": userID, "user_type": userType, "jti": uuid.NewString(), "iss": issuer, "aud": AdminAPI, "exp": expires.Unix(),
+	return key.Sign(jwt.NewWithClaims(key.Method(), &claims{
+		UserID: userID, UserType: userType, ID: uuid.NewString(), Issuer: issuer, Audience: string(AdminAPI), ExpiresAt: expires.Unix(),
 	}))
 }
 

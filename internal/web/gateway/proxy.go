@@ -78,13 +78,14 @@ func (g *Gateway) forward(c echo.Context, credentials http.Header) (failure erro
 
 var silent = log.New(io.Discard, "", 0)
 
-// unforwarded are the headers by which a client could pose as another, or steer Rack. Rack reads _ in a name as -.
-var unforwarded = regexp.MustCompile(`(?i)_|^(cookie|authorization|origin|expect|upgrade|connection|proxy|forwarded|x-forwarded.*|.*-ip|x-spree-(api-key|store-id)|` +
+// unforwarded are the headers by which a client could pose as another, or steer Rack.
+var unforwarded = regexp.MustCompile(`(?i)^(cookie|authorization|origin|expect|upgrade|connection|proxy|forwarded|x-forwarded.*|.*-ip|x-spree-(api-key|store-id)|` +
 	`x-(http-)?method.*|x-(original|rewrite)-.*|x-sendfile.*|x-accel-.*|x-host)$`)
 
 func (g *Gateway) setHeaders(out *http.Request, credentials http.Header) {
 	maps.DeleteFunc(out.Header, func(name string, _ []string) bool {
-		return name == g.config.ClientAddressHeader || unforwarded.MatchString(name)
+		// Rack reads _ in a name as -.
+		return name == g.config.ClientAddressHeader || strings.Contains(name, "_") || unforwarded.MatchString(name)
 	})
 	maps.Copy(out.Header, credentials)
 	from := visit.From(out.Context())
