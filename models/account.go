@@ -30,6 +30,10 @@ func (a *Account) In(storeID int64) []Grant {
 	return slices.DeleteFunc(slices.Clone(a.Grants), func(g Grant) bool { return g.StoreID != storeID })
 }
 
+func (a *Account) HasRoleOutside(storeID int64) bool {
+	return slices.ContainsFunc(a.Grants, func(g Grant) bool { return g.StoreID != storeID })
+}
+
 func (a *Account) Has(roleID int64) bool {
 	return slices.ContainsFunc(a.Grants, func(g Grant) bool { return g.RoleID == roleID })
 }

@@ -38,6 +38,12 @@ type Mapping struct {
 	edits edits
 }
 
+// New finds the provider's store, and leaves locking it to the caller.
+func New(ctx context.Context, tx *models.Tx, log *slog.Logger, provider string, policy *config.Provider) (*Mapping, error) {
+	store, err := Store(tx, policy)
+	return &Mapping{Ctx: ctx, Tx: tx, Log: log, Provider: provider, Policy: policy, Store: store}, err
+}
+
 // Wanted are the roles that someone should have from the provider, by id.
 type Wanted map[int64]Given
 

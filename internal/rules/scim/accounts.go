@@ -22,7 +22,7 @@ func (c change) belongsHereAlone(account *models.Account) bool {
 	if len(account.Grants) == 0 {
 		return account.HomeStoreID == c.Store.ID
 	}
-	return len(account.In(c.Store.ID)) == len(account.Grants)
+	return !account.HasRoleOutside(c.Store.ID)
 }
 
 func (c change) lock(userID int64) (*models.Account, error) {

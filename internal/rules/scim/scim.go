@@ -63,9 +63,9 @@ type change struct {
 func (d Directory) change(ctx context.Context, work func(change) error) error {
 	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), changeTimeout)
 	defer cancel()
-	return d.DB.WriteLong(ctx, func(tx *models.Tx) (err error) {
-		m := &rolemap.Mapping{Ctx: ctx, Tx: tx, Log: d.Log, Provider: d.provider, Policy: d.Config.Provider(d.provider)}
-		if m.Store, err = rolemap.Store(tx, m.Policy); err != nil {
+	return d.DB.WriteLong(ctx, func(tx *models.Tx) error {
+		m, err := rolemap.New(ctx, tx, d.Log, d.provider, d.Config.Provider(d.provider))
+		if err != nil {
 			return err
 		}
 		if err := tx.LockStore(m.Store.ID); err != nil {

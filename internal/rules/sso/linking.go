@@ -36,6 +36,9 @@ type linking struct {
 	provider string
 	policy   *config.Provider
 	identity strategies.Identity
+	// email is the address that the provider vouches for. If there is none, unproved says why.
+	email    string
+	unproved error
 	// mapping is nil if the provider has nothing to do with roles.
 	mapping *rolemap.Mapping
 	// invitations are those that the identity's proved address can accept.
@@ -48,6 +51,7 @@ type linking struct {
 // claimIdentity is the one rule for which account an external identity opens.
 func (s *Service) claimIdentity(ctx context.Context, tx *models.Tx, provider string, identity strategies.Identity) (user *models.User, err error) {
 	l := &linking{ctx: ctx, tx: tx, provider: provider, policy: s.Config.Provider(provider), identity: identity, standing: s.Invitations.Standing}
+	l.email, l.unproved = provedEmail(l.policy, identity)
 	if identity.Subject == "" || text.Problem(identity.Subject, text.MaxName) != "" {
 		return nil, signin.ErrRefused.Because(fmt.Errorf("provider %s gave a subject that is empty, too long or not text", provider))
 	}
@@ -70,8 +74,7 @@ func (s *Service) claimIdentity(ctx context.Context, tx *models.Tx, provider str
 	if user, err = l.findUser(); err != nil {
 		return nil, err
 	}
-	email, _ := l.provedEmail()
-	said, err := s.SCIM.AtSignIn(tx, l.mapping, user, email)
+	said, err := s.SCIM.AtSignIn(tx, l.mapping, user, l.email)
 	if err != nil {
 		return nil, err
 	}
@@ -96,11 +99,11 @@ func (s *Service) claimIdentity(ctx context.Context, tx *models.Tx, provider str
 // lockStores locks, in one order and before any user, the stores whose roles may change, and then reads the invitations.
 func (l *linking) lockStores() (err error) {
 	var pending []models.Invitation
-	if email, unproved := l.provedEmail(); unproved == nil {
-		if pending, err = l.tx.PendingInvitations(email); err != nil {
+	if l.unproved == nil {
+		if pending, err = l.tx.PendingInvitations(l.email); err != nil {
 			return err
 		}
-		pending = slices.DeleteFunc(pending, func(invitation models.Invitation) bool { return !text.SameMailbox(email, invitation.Email) })
+		pending = slices.DeleteFunc(pending, func(invitation models.Invitation) bool { return !text.SameMailbox(l.email, invitation.Email) })
 	}
 	var storeIDs []int64
 	for _, invitation := range pending {
@@ -142,48 +145,45 @@ func (l *linking) refuseLeaver(user *models.User, said scim.Standing) error {
 		return nil
 	}
 	account, err := l.tx.Account(user)
-	if err == nil && len(account.Grants) == len(account.In(l.mapping.Store.ID)) {
+	if err == nil && !account.HasRoleOutside(l.mapping.Store.ID) {
 		return errNoAccount.Because(errLeaver)
 	}
 	return err
 }
 
 func (l *linking) findUser() (*models.User, error) {
-	known, err := l.tx.Identity(l.provider, l.identity.Subject)
-	if err != nil {
+	switch known, err := l.tx.Identity(l.provider, l.identity.Subject); {
+	case err != nil:
 		return nil, err
+	case known != nil:
+		return l.lockLinked(known.UserID)
+	case l.unproved != nil:
+		return nil, l.unproved
 	}
-	email, err := l.provedEmail()
-	if known != nil {
-		return l.lockLinked(known.UserID, text.EmailKey(email))
-	}
-	if err != nil {
-		return nil, err
-	}
-	user, err := l.tx.UserByEmail(email)
+	user, err := l.tx.UserByEmail(l.email)
 	switch {
 	case err != nil:
 	case user != nil:
 		l.isOldAccount = true
-		user, err = l.lockLinkable(user.ID, email)
+		user, err = l.lockLinkable(user.ID)
 	default:
-		user, err = l.provision(email)
+		user, err = l.provision()
 	}
 	if err != nil {
 		return nil, err
 	}
 	l.isNewLink = true
-	return user, l.tx.CreateIdentity(&models.Identity{Provider: l.provider, Subject: l.identity.Subject, UserID: user.ID, EmailKey: text.EmailKey(email)})
+	return user, l.tx.CreateIdentity(&models.Identity{Provider: l.provider, Subject: l.identity.Subject, UserID: user.ID, EmailKey: text.EmailKey(l.email)})
 }
 
 // lockLinked looks at the link again once it has the lock, or a sign-in that raced an unlinking would outlive it.
-func (l *linking) lockLinked(userID int64, emailKey string) (*models.User, error) {
+func (l *linking) lockLinked(userID int64) (*models.User, error) {
 	user, err := l.tx.LockUser(userID)
 	if err != nil {
 		return nil, err
 	}
 	known, err := l.tx.Identity(l.provider, l.identity.Subject)
-	switch {
+	switch emailKey := text.EmailKey(l.email); {
 	case err != nil:
 	case known == nil:
 		return nil, noAccount("the account was unlinked during the sign-in")
@@ -198,15 +198,15 @@ func isAllowed(policy *config.Provider, identity strategies.Identity) bool {
 }
 
 // provedEmail returns the address that the provider vouches for, or why there is none.
-func (l *linking) provedEmail() (string, error) {
-	email := strings.TrimSpace(l.identity.Email)
-	switch verification := l.identity.EmailVerified; {
+func provedEmail(policy *config.Provider, identity strategies.Identity) (string, error) {
+	email := strings.TrimSpace(identity.Email)
+	switch verification := identity.EmailVerified; {
 	case email == "":
 		return "", noAccount("the provider gave no email")
 	// What is forgiven when people type is not forgiven here: at a provider, a look-alike is another mailbox.
 	case text.Email(email) != email || text.EmailProblem(email) != "":
 		return "", noAccount("the provider's email is not a plain address")
-	case verification == strategies.Verified, verification == strategies.Unstated && l.policy.TrustEmail:
+	case verification == strategies.Verified, verification == strategies.Unstated && policy.TrustEmail:
 		return email, nil
 	case verification == strategies.Unstated:
 		return "", noAccount("the provider does not say that the email is verified, and trust_email is off")
@@ -214,13 +214,13 @@ func (l *linking) provedEmail() (string, error) {
 	return "", noAccount("the provider says that the email is not verified")
 }
 
-func (l *linking) provision(email string) (*models.User, error) {
+func (l *linking) provision() (*models.User, error) {
 	storeID, err := l.storeForNewcomer()
 	if err != nil {
 		return nil, err
 	}
 	name := func(given string) *string { return models.Optional(text.Clip(text.Squish(given), text.MaxName)) }
-	user := &models.User{Email: email, EmailProved: true, HomeStoreID: storeID, FirstName: name(l.identity.FirstName), LastName: name(l.identity.LastName)}
+	user := &models.User{Email: l.email, EmailProved: true, HomeStoreID: storeID, FirstName: name(l.identity.FirstName), LastName: name(l.identity.LastName)}
 	if err := l.tx.CreateUser(user); err != nil {
 		return nil, err
 	}
@@ -245,7 +245,7 @@ func (l *linking) storeForNewcomer() (int64, error) {
 	return l.mapping.Store.ID, err
 }
 
-func (l *linking) lockLinkable(userID int64, email string) (*models.User, error) {
+func (l *linking) lockLinkable(userID int64) (*models.User, error) {
 	user, err := l.tx.LockUser(userID)
 	if err != nil {
 		return nil, err
@@ -256,7 +256,7 @@ func (l *linking) lockLinkable(userID int64, email string) (*models.User, error)
 		return nil, err
 	case taken:
 		return nil, noAccount("the account with this email is linked to another subject at this provider")
-	case !text.SameMailbox(email, mailbox.Of(user)):
+	case !text.SameMailbox(l.email, mailbox.Of(user)):
 		return nil, noAccount("the provider's email only looks like an account's")
 	case !user.EmailProved:
 		return nil, errUnproved

@@ -145,7 +145,7 @@ func linkedByEmail(tx *models.Tx, provider, email string) (userIDs []int64, err 
 		userIDs = append(userIDs, link.UserID)
 	}
 	user, err := tx.UserByEmail(email)
-	if user == nil {
+	if user == nil || slices.Contains(userIDs, user.ID) {
 		return userIDs, err
 	}
 	if linked, err := tx.HasIdentity(user.ID, provider); !linked {

@@ -20,8 +20,7 @@ func (s *Service) mappingOf(ctx context.Context, tx *models.Tx, provider string)
 	if len(policy.RoleMapping) == 0 && policy.SCIMToken == "" {
 		return nil, nil
 	}
-	store, err := rolemap.Store(tx, policy)
-	return &rolemap.Mapping{Ctx: ctx, Tx: tx, Log: s.Log, Provider: provider, Policy: policy, Store: store}, err
+	return rolemap.New(ctx, tx, s.Log, provider, policy)
 }
 
 // syncRoles makes the roles that a provider gave a locked user follow their groups. Where SCIM has spoken of a group

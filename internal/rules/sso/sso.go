@@ -109,7 +109,7 @@ func (s *Service) prove(ctx context.Context, proof *signin.Proof, ask question) 
 			return s.refuseUnproved(ctx, identity.Email)
 		}
 		if errors.Is(refusal, errLeaver) {
-			email, _ := (&linking{policy: s.Config.Provider(proof.Provider), identity: identity}).provedEmail()
+			email, _ := provedEmail(s.Config.Provider(proof.Provider), identity)
 			return cmp.Or(s.SCIM.CatchUp(ctx, proof.Provider, identity.Subject, email), refusal)
 		}
 		return refusal
