@@ -20,6 +20,9 @@ func TestE2EARemovedFieldIsCaughtAgainstEachKindOfBase(t *testing.T) {
 	w.red("make check-breaking BASE=added", "nickname")
 	w.red("git tag v1 added && make check-breaking", "nickname")
 	w.red("make check-breaking BASE=nowhere", "not a commit")
+
+	w.edit("openapi/scim.yaml", "operationId: listUsers", "operationId: findUsers")
+	w.red("make check-breaking BASE=HEAD", "the operation id listUsers is renamed")
 }
 
 func TestChecksARenamedOperationFailsBothGatesAndANewOneNeither(t *testing.T) {

@@ -241,6 +241,15 @@ func TestAProvidersMaxAgeShortensOnlyItsSessions(t *testing.T) {
 	})
 }
 
+func TestMaxAgeEndsASAMLSession(t *testing.T) {
+	onBothEmpty(t, func(t *testing.T, w *world) {
+		session := w.withSAML("max_age=8h").samlLogin(assertion{}).expect(200)
+		equal(t, "the cookie's life", session.setCookie().MaxAge, 8*3600)
+		w.advance(8 * time.Hour)
+		w.refresh(session.cookie()).expect(401)
+	})
+}
+
 func TestWrongOffboardingSettingsAreNamed(t *testing.T) {
 	t.Parallel()
 	w := newWorld(t, "sqlite").provider("a", "type=custom", "recheck=15m", "scim_token=too short").provider("b", "type=oidc", "recheck_grace=1h", "max_age=-1h", "scim_token="+scimToken).provider("c", "type=custom", "scim_token="+scimToken)
