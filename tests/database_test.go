@@ -20,17 +20,24 @@ func (w *world) database() *sql.DB {
 	return must(sql.Open("sqlite", filepath.Join(cfg.DataDir, "spree-auth.db")+"?_pragma=busy_timeout(5000)"))
 }
 
+// use lends the world's own pool while it is on its first schema, since a new connection costs PostgreSQL a process.
+func (w *world) use(work func(*sql.DB)) {
+	db := w.pool
+	if db == nil || w.config().DatabaseURL != w.schemaURL {
+		db = w.database()
+		defer db.Close()
+	}
+	work(db)
+}
+
 func (w *world) exec(statement string, args ...any) {
-	db := w.database()
-	defer db.Close()
-	must(db.ExecContext(context.Background(), statement, args...))
+	w.use(func(db *sql.DB) { must(db.ExecContext(context.Background(), statement, args...)) })
 }
 
 // query returns every value of every row, as text.
-func (w *world) query(statement string, args ...any) []string {
-	db := w.database()
-	defer db.Close()
-	return queryOn(db, statement, args...)
+func (w *world) query(statement string, args ...any) (values []string) {
+	w.use(func(db *sql.DB) { values = queryOn(db, statement, args...) })
+	return values
 }
 
 // querier is a database or a transaction.
@@ -60,16 +67,16 @@ func (w *world) count(table string) string { return w.query("SELECT count(*) FRO
 
 // dump is all that a thief of the database would have.
 func (w *world) dump() string {
-	db := w.database()
-	defer db.Close()
 	tables := "SELECT name FROM sqlite_master WHERE type = 'table'"
 	if w.config().Postgres() {
 		tables = "SELECT tablename FROM pg_tables WHERE schemaname = current_schema()"
 	}
 	var values []string
-	for _, table := range queryOn(db, tables) {
-		values = append(values, queryOn(db, "SELECT * FROM "+table)...)
-	}
+	w.use(func(db *sql.DB) {
+		for _, table := range queryOn(db, tables) {
+			values = append(values, queryOn(db, "SELECT * FROM "+table)...)
+		}
+	})
 	return strings.Join(values, "\n")
 }
 

@@ -3,6 +3,7 @@ package tests
 import (
 	"bytes"
 	"context"
+	"database/sql"
 	"errors"
 	"regexp"
 	"slices"
@@ -42,6 +43,9 @@ type world struct {
 	url, key string
 	app      *app.App
 	stop     func()
+	// pool is for the test's own statements in the schema at schemaURL. On SQLite there is none.
+	pool      *sql.DB
+	schemaURL string
 
 	now        atomic.Int64
 	statements atomic.Int64
@@ -75,7 +79,11 @@ func newWorld(t testing.TB, engine string) *world {
 	w.set("notices.enabled=false")                                 // so that a test gets only the mails that it asks for
 	w.keepSecret(theSecret)
 	if engine == "postgres" {
-		w.set("database_url=" + newSchema(t))
+		w.schemaURL = newSchema(t)
+		w.set("database_url=" + w.schemaURL)
+		// A prepared statement would not outlive a test's change to its table.
+		w.pool = must(sql.Open("pgx", w.schemaURL+"&default_query_exec_mode=describe_exec"))
+		t.Cleanup(func() { check(w.pool.Close()) })
 	}
 	return w
 }

@@ -3,11 +3,14 @@ package testdb
 import (
 	"context"
 	"crypto/rand"
+	"database/sql"
 	"errors"
 	"net/url"
 	"os"
 	"strings"
 	"sync"
+
+	_ "github.com/jackc/pgx/v5/stdlib" // registers the driver
 )
 
 // ErrMissing means that there is no PostgreSQL to test on.
@@ -29,6 +32,7 @@ type Shared struct {
 	once    sync.Once
 	url     string
 	cluster *Cluster
+	admin   *sql.DB
 	err     error
 }
 
@@ -37,9 +41,12 @@ func (s *Shared) NewSchema(ctx context.Context) (address string, drop func() err
 	ctx = context.WithoutCancel(ctx)
 	s.once.Do(func() {
 		if s.url, s.err = os.Getenv("TEST_DATABASE_URL"), Available(); s.url == "" && s.err == nil {
-			if s.cluster, s.err = NewCluster(ctx, "fsync=off", "max_connections=400"); s.err == nil {
+			if s.cluster, s.err = NewCluster(ctx, "fsync=off", "max_connections=400", "shared_buffers=16MB", "jit=off"); s.err == nil {
 				s.url = s.cluster.URL
 			}
+		}
+		if s.err == nil {
+			s.admin, s.err = sql.Open("pgx", s.url)
 		}
 	})
 	if s.err != nil {
@@ -52,14 +59,20 @@ func (s *Shared) NewSchema(ctx context.Context) (address string, drop func() err
 	schema, query := "test_"+strings.ToLower(rand.Text()), parsed.Query()
 	query.Set("search_path", schema)
 	parsed.RawQuery = query.Encode()
-	drop = func() error { return Exec(ctx, s.url, "DROP SCHEMA "+schema+" CASCADE") }
-	return parsed.String(), drop, Exec(ctx, s.url, "CREATE SCHEMA "+schema)
+	run := func(statement string) error {
+		_, err := s.admin.ExecContext(ctx, statement)
+		return err
+	}
+	return parsed.String(), func() error { return run("DROP SCHEMA " + schema + " CASCADE") }, run("CREATE SCHEMA " + schema)
 }
 
 // Close removes the throwaway cluster, if one was started.
-func (s *Shared) Close() error {
-	if s.cluster == nil {
-		return nil
+func (s *Shared) Close() (err error) {
+	if s.admin != nil {
+		err = s.admin.Close()
 	}
-	return s.cluster.Remove()
+	if s.cluster != nil {
+		err = errors.Join(err, s.cluster.Remove())
+	}
+	return err
 }
