@@ -35,11 +35,15 @@ async function enter(email: string, device: { phone?: boolean; dark?: boolean } 
   page.on('console', (message) => /Content Security|Trusted/.test(message.text()) && faults.push(message.text()))
   page.on('request', (request) => request.url().includes(server.url) || faults.push(request.url()))
   await page.goto(`${server.url}/console`)
+  await signIn(page, email)
+  return page
+}
+
+async function signIn(page: Page, email: string) {
   await page.getByLabel('Email').fill(email)
   await page.getByLabel('Password').fill(ann.password)
   await page.keyboard.press('Enter')
-  await page.getByRole('link', { name: 'Open the console' }).click()
-  return page
+  await page.waitForURL(({ pathname }) => pathname === '/console')
 }
 
 /** Checks that the page fits its screen and that axe finds nothing, and with SCREENSHOTS=folder keeps a picture of it. */
@@ -59,6 +63,20 @@ async function visit(page: Page, name: string) {
   await page.getByRole('link', { name, exact: true }).press('Enter')
   await page.locator('[aria-current]', { hasText: name }).waitFor()
 }
+
+test('a sign-in leads back to the section that was asked for, and the account page leads to the console', async () => {
+  const page = await enter(ann.email)
+  await visit(page, 'Roles')
+  const roles = page.url()
+  await page.context().clearCookies()
+  await page.reload()
+  await signIn(page, ann.email)
+  await page.locator('[aria-current]', { hasText: 'Roles' }).waitFor()
+  assert.equal(page.url(), roles)
+  await page.goto(`${server.url}/account`)
+  await page.getByRole('link', { name: 'Open the console' }).click()
+  await row(page, ann.email).waitFor()
+})
 
 test('an admin makes a role, invites someone, changes their roles and removes them, by keyboard', async () => {
   const page = await enter(ann.email)

@@ -10,7 +10,7 @@ let offer = new AbortController()
 async function signIn(fields) {
   /** @type {{ location: string }} */
   const next = await send(at('/login'), { method: 'POST', headers: { Accept: 'application/json' }, body: new URLSearchParams(fields) })
-  location.assign(next.location)
+  location.assign(location.search === '?console' ? at(`/console${location.hash}`) : next.location)
 }
 
 /** @param {CredentialRequestOptions} [how] */

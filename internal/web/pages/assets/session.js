@@ -25,7 +25,7 @@ export async function refresh() {
     return answer
   } catch (error) {
     if (!isRefusal(error, 'invalid_refresh_token')) throw error
-    return leaveFor('/login')
+    return leaveFor(location.pathname.endsWith('/console') ? `/login?console${location.hash}` : '/login')
   }
 }
 
