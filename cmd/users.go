@@ -38,10 +38,10 @@ func (p *program) usersCommand() *cobra.Command {
 		p.createUserCommand(),
 		p.listUsersCommand(),
 		p.setPasswordCommand(),
-		p.setEmailCommand(),
-		p.userCommandWith("role", "grant", "Give an account a role", (*staff.Service).Grant),
-		p.userCommandWith("role", "revoke", "Take a role from an account", (*staff.Service).Revoke),
-		p.userCommandWith("provider", "unlink", "Undo an account's link to a provider, and end the sessions that came through it", (*staff.Service).Unlink),
+		p.userCommandWith("to", "the new `ADDRESS`", "set-email", "Give an account another address and end its sessions", (*staff.Service).SetEmail),
+		p.userCommandWith("role", "the role's `NAME`", "grant", "Give an account a role", (*staff.Service).Grant),
+		p.userCommandWith("role", "the role's `NAME`", "revoke", "Take a role from an account", (*staff.Service).Revoke),
+		p.userCommandWith("provider", "the provider's `KEY`", "unlink", "Undo an account's link to a provider, and end the sessions that came through it", (*staff.Service).Unlink),
 		p.userCommand("confirm-email", "Vouch that whoever holds an account owns its address", (*staff.Service).ConfirmEmail),
 		p.userCommand("reset-mfa", "Remove an account's second factor and passkeys, and end its sessions", (*staff.Service).ResetMFA),
 		p.userCommand("unlock", "Forget an account's failed attempts", (*staff.Service).Unlock),
@@ -74,12 +74,12 @@ func (p *program) userCommand(name, summary string, change userChange) *cobra.Co
 	return command
 }
 
-func (p *program) userCommandWith(flag, name, summary string, change userChangeWith) *cobra.Command {
+func (p *program) userCommandWith(flag, usage, name, summary string, change userChangeWith) *cobra.Command {
 	var value string
 	command := p.userCommand(name, summary, func(s *staff.Service, ctx context.Context, storeID int64, email string) (*models.Account, error) {
 		return change(s, ctx, storeID, email, value)
 	})
-	requiredFlag(command, &value, flag, "the "+flag+"'s `NAME`")
+	requiredFlag(command, &value, flag, usage)
 	return command
 }
 
@@ -118,12 +118,6 @@ func (p *program) setPasswordCommand() *cobra.Command {
 			return s.SetPassword(ctx, storeID, email, password)
 		})
 	source.addFlag(command)
-	return command
-}
-
-func (p *program) setEmailCommand() *cobra.Command {
-	command := p.userCommandWith("to", "set-email", "Give an account another address and end its sessions", (*staff.Service).SetEmail)
-	command.Flag("to").Usage = "the new `ADDRESS`"
 	return command
 }
 

@@ -38,6 +38,8 @@ func TestCheckSaysWhatIsWrongAndWhatToDo(t *testing.T) {
 		w.set("addr=" + strings.TrimPrefix(w.url, "http://")).enrol(ann)
 		other := httptest.NewServer(http.NotFoundHandler())
 		defer other.Close()
+		proxy := httptest.NewServer(http.HandlerFunc(func(out http.ResponseWriter, _ *http.Request) { out.WriteHeader(http.StatusBadGateway) }))
+		defer proxy.Close()
 		closed := fmt.Sprint("127.0.0.1:", must(testdb.FreePort(t.Context())))
 		good := w.env
 		for setting, said := range map[string][]string{
@@ -47,7 +49,8 @@ func TestCheckSaysWhatIsWrongAndWhatToDo(t *testing.T) {
 			"database_url=postgres://u:hunter@2@" + closed:         {"database: FAILED", "percent-encode"},
 			"database_url=postgres://u:12/hunter2@" + closed:       {"database: FAILED", "percent-encode"},
 			"smtp.url=smtp://u:hunter2@" + closed:                  {"mail: FAILED", "cannot be reached"},
-			"public_url=" + other.URL:                              {"public_url: FAILED", "something else answers"},
+			"public_url=" + other.URL:                              {"public_url: FAILED", "something else answers", "have the proxy pass it to"},
+			"public_url=" + proxy.URL:                              {"public_url: FAILED", "the proxy answers 502", "check again"},
 			"public_url=" + w.url + "/back":                        {"public_url: FAILED", "without that prefix"},
 			"public_url=https" + strings.TrimPrefix(w.url, "http"): {"public_url: FAILED", "scheme"},
 			"addr=" + strings.TrimPrefix(other.URL, "http://"):     {"cannot listen"},
@@ -61,6 +64,18 @@ func TestCheckSaysWhatIsWrongAndWhatToDo(t *testing.T) {
 			lacks(t, result.stdout+result.stderr, "hunter")
 		}
 		w.env = good
+		private := httptest.NewTLSServer(http.NotFoundHandler())
+		defer private.Close()
+		said := w.set("public_url="+private.URL).run("", "check").stdout
+		contains(t, said, "does not trust its certificate")
+		lacks(t, said, "the port is wrong")
+	})
+}
+
+func TestACommandSaysWhenItHasMadeANewDatabase(t *testing.T) {
+	onBothEmpty(t, func(t *testing.T, w *world) {
+		contains(t, w.run("", "users", "list").stderr, "made a new database", map[string]string{"sqlite": "spree-auth.db", "postgres": "PostgreSQL"}[w.engine()])
+		lacks(t, w.run("", "users", "list").stderr, "made a new database")
 	})
 }
 

@@ -82,7 +82,7 @@ func TestARepairUndoesWhatWasChangedInRailsAndKeepsWhatItDoesNotUnderstand(t *te
 			INSERT INTO spree_role_users (role_id, user_id, user_type) VALUES (1, 2, 'Spree::AdminUser')`)
 		drifted := w.disagreement(r)
 		contains(t, w.run("", "spree", "sync", "--dry-run").stdout, "main: 4 changes", "delete the role admin of bo@shop.example", "insert the role admin of ann@shop.example")
-		contains(t, w.run("", "spree", "check").stdout, "store main has drifted: 4 rows")
+		contains(t, w.run("", "spree", "check").stdout, "store main has drifted", "its changes (4)")
 		equal(t, "after a dry run", w.disagreement(r), drifted)
 		w.serve()
 		eventually(t, "the repair has run", func() bool { return w.disagreement(r) == "" })

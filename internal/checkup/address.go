@@ -101,10 +101,16 @@ func publicURL(ctx context.Context, cfg *config.Config) *Report {
 		r.Skip("no server runs at addr; start it, and check again")
 	case err != nil && !isLoopback(address):
 		r.Skip("it cannot be reached from this machine, which need not hold for browsers: %v", err)
+	case privateCA:
+		r.Skip("this machine does not trust its certificate, which need not hold for browsers: %v", err)
 	case err != nil:
 		r.Warn("%v; the server runs at %s, so the port is wrong, unless a container maps it", err, cfg.Addr)
-	default:
+	case got.status == http.StatusBadGateway || got.status == http.StatusGatewayTimeout:
+		r.Fail("the proxy answers %d, so it does not reach %s; if the server has just started, check again in ten seconds", got.status, cfg.Addr)
+	case address != nil && address.Path != "":
 		r.Fail("something else answers there, with %d; have the proxy pass %s/… to %s, without that prefix", got.status, own.PublicURL, cfg.Addr)
+	default:
+		r.Fail("something else answers there, with %d; have the proxy pass it to %s", got.status, cfg.Addr)
 	}
 	return r
 }

@@ -75,7 +75,7 @@ func railsTables(ctx context.Context, a *app.App, r, doors *Report) {
 			r.Warn("store %s: %s", o.Store, note)
 		}
 		if len(o.Changes) > 0 {
-			r.Warn("store %s has drifted: %d rows differ, such as: %s. 'spree sync', or a running server, mends that", o.Store, len(o.Changes), o.Changes[0])
+			r.Warn("store %s has drifted. 'spree sync', or a running server, will make its changes (%d), such as: %s", o.Store, len(o.Changes), o.Changes[0])
 		}
 	}
 }

@@ -87,7 +87,8 @@ func (db *DB) migrateOnce(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	if current, err := db.Version(ctx); err != nil || current == SchemaVersion() {
+	current, err := db.Version(ctx)
+	if err != nil || current == SchemaVersion() {
 		return err
 	}
 	if err := db.checkSchemaComesFirst(ctx); err != nil {
@@ -95,6 +96,10 @@ func (db *DB) migrateOnce(ctx context.Context) error {
 	}
 	if _, err := provider.Up(ctx); err != nil {
 		return fmt.Errorf("migrate: %w", err)
+	}
+	if current == 0 {
+		// A command that is run without the server's settings would otherwise seem to work.
+		db.options.Log.InfoContext(ctx, "made a new database", "database", db.Name())
 	}
 	return nil
 }
