@@ -20,13 +20,15 @@ const server = new Server()
 const plainFetch = fetch
 let cookie = ''
 
-/** The manual's own command for a generator. The tools are installed, so npx is left out. */
+/** The manual's own command for a generator. The tools are installed, so npx is left out once its versions are seen to be theirs. */
 function generate(generator: string, out: string, cwd = repository): void {
   const manual = readFileSync(join(repository, 'docs/clients.md'), 'utf8')
   const lines = new RegExp(`^# ${generator}\n((?:.+\n)+?)(?:\n|\`\`\`)`, 'm').exec(manual)?.[1]
   assert.ok(lines, `the manual has no command for ${generator}`)
   mkdirSync(out, { recursive: true })
-  shell(`set -e\n${lines.replace(/npx (@hey-api\/)?/g, '')}`, cwd, { SPEC: `${server.url}/openapi.yaml`, OUT: out })
+  const { devDependencies } = JSON.parse(readFileSync(join(here, 'package.json'), 'utf8')) as { devDependencies: Record<string, string> }
+  for (const [, name = '', version] of lines.matchAll(/-p (\S+)@(\S+)/g)) assert.equal(version, devDependencies[name], name)
+  shell(`set -e\n${lines.replace(/npx (-p \S+@\S+ )+/g, '')}`, cwd, { SPEC: `${server.url}/openapi.yaml`, OUT: out })
 }
 
 before(async () => {
