@@ -46,6 +46,7 @@ func (w *world) spawn(binary string, env ...string) *process {
 
 func (w *world) launch(binary string, env ...string) *process {
 	w.t.Helper()
+	w.realTime.Store(true)
 	p := &process{Cmd: exec.CommandContext(w.t.Context(), binary, "serve"), log: &lockedBuffer{}}
 	p.Dir, p.Env, p.Stderr = w.t.TempDir(), slices.Concat(w.env, env), p.log
 	check(p.Start())

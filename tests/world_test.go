@@ -47,7 +47,9 @@ type world struct {
 	pool      *sql.DB
 	schemaURL string
 
-	now        atomic.Int64
+	now atomic.Int64
+	// realTime is set once a real binary runs, whose clock no test can stop.
+	realTime   atomic.Bool
 	statements atomic.Int64
 	log        lockedBuffer
 	secrets    sync.Map
@@ -192,7 +194,13 @@ func (w *world) restart(settings ...string) *world {
 	return w.set(settings...).serve()
 }
 
-func (w *world) time() time.Time          { return time.Unix(0, w.now.Load()) }
+func (w *world) time() time.Time {
+	if w.realTime.Load() {
+		return time.Now()
+	}
+	return time.Unix(0, w.now.Load())
+}
+
 func (w *world) advance(by time.Duration) { w.now.Add(int64(by)) }
 
 // keepSecret notes a value that must appear neither in the log nor in the database.
